@@ -1,0 +1,1 @@
+"""Syntax trees, parsers, printers and static checks, and the types that every evaluator shares."""

@@ -1,0 +1,59 @@
+"""Rows on their way in, as tables loaded from files, and on their way out, as an answer."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol, runtime_checkable
+
+Value = int | str
+Row = tuple[Value, ...]
+
+
+class Table:
+    """The rows of a fact file, by column: an `array("i")` of numbers or a list of symbols.
+
+    Rows may repeat. It is no dataclass, so that walks over a syntax tree do not enter it.
+    """
+
+    __slots__ = ("columns", "length", "relation")
+
+    def __init__(self, relation: str, columns: Sequence[Sequence[int] | Sequence[str]], length: int) -> None:
+        self.relation = relation
+        self.columns = tuple(columns)
+        self.length = length
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[Row]:
+        return zip(*self.columns, strict=True) if self.columns else iter([()] * self.length)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and self._contents() == other._contents()
+
+    def __hash__(self) -> int:
+        return hash((self.relation, self.length))
+
+    def __repr__(self) -> str:
+        return f"<{self.length} rows of {self.relation}>"
+
+    def _contents(self) -> tuple[object, ...]:
+        return self.relation, self.length, self.columns
+
+
+class Rows(Protocol):
+    """The distinct rows of a relation, in any order. A set will do. They must survive pickling."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Row]: ...
+
+
+@runtime_checkable
+class PrintableRows(Rows, Protocol):
+    """Rows that can be printed without becoming tuples."""
+
+    def chunks(self) -> Iterator[str]:
+        """Pieces of text: a line a row, with tabs between its cells and a newline after it."""
+
+
+Answer = Mapping[str, Rows | int]
+"""The rows of each output relation, and the count alone of one that is only under `.printsize`."""

@@ -1,0 +1,270 @@
+"""The parser of facts and rules, in both syntaxes."""
+
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+from twinrun.languages.datalog.syntax import (
+    MAX_NUMBER,
+    MIN_NUMBER,
+    Aggregate,
+    Atom,
+    Cast,
+    Comparison,
+    Constant,
+    Fact,
+    Group,
+    Literal,
+    Match,
+    Not,
+    Operation,
+    Range,
+    Rule,
+    Term,
+    Truth,
+    Variable,
+    Wildcard,
+)
+from twinrun.languages.datalog.tokens import Tokens, outside_core
+from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.source import Position, Rejected
+from twinrun.languages.suggest import suggestion
+
+T = TypeVar("T")
+
+PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "%": 2, "neg": 3, "^": 4}
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+
+_ARGUMENT_COUNTS = {"strlen": (1, 1), "range": (2, 3), "cat": (1, None), "min": (2, None), "max": (2, None)}
+_TEXTBOOK_OPERATORS = {"mod": "%", "is": "="}
+_FOREIGN_OPERATORS = ("band", "bor", "bxor", "bshl", "bshr", "bshru", "land", "lor", "lxor")
+_FOREIGN_FUNCTORS = ("ord", "substr", "to_string", "to_number", "to_float", "to_unsigned", "autoinc")
+_FOREIGN_WORDS = {"nil": "records", "bnot": "the operator bnot", "lnot": "the operator lnot"}
+_ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
+_TERM_STARTS = ("name", "number", "string", "(", "-")
+
+
+def unquote(text: str) -> str:
+    """An unknown escape keeps its backslash, as the patterns of `match` need."""
+    inner = text[1:-1]
+    return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[0]), inner) if "\\" in inner else inner
+
+
+class RuleParser:
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+        self._depth = 0
+        # A program may have relations of its own that are named like these built-in constraints.
+        before = "." if tokens.textbook else ".decl"
+        self._builtins = {"match", "contains"} - {
+            text
+            for previous, text in zip([before, *tokens.texts], tokens.texts, strict=False)
+            if previous == before
+        }
+
+    def clause(self) -> Fact | Rule:
+        tokens = self._tokens
+        heads = self.separated(self._atom)
+        if tokens.kind() == "<=":
+            raise outside_core("subsumption", tokens.position())
+        if tokens.accept(":-"):
+            group = self._alternatives()
+            tokens.expect(".", "',', ';' or '.'")
+            return Rule(heads, group.branches[0] if len(group.branches) == 1 else (group,))
+        tokens.expect(".", "':-' or '.'")
+        row = tuple([arg.value for arg in heads[0].args if isinstance(arg, Constant)])
+        if len(heads) == 1 and len(row) == len(heads[0].args):
+            return Fact(heads[0].relation, row, heads[0].position)
+        return Rule(heads, ())
+
+    def separated(self, item: Callable[[], T], separator: str = ",") -> tuple[T, ...]:
+        items = [item()]
+        while self._tokens.accept(separator):
+            items.append(item())
+        return tuple(items)
+
+    def parenthesised(self, item: Callable[[], T]) -> tuple[T, ...]:
+        self._tokens.expect("(")
+        items = () if self._tokens.kind() == ")" else self.separated(item)
+        self._tokens.expect(")", "',' or ')'")
+        return items
+
+    def _descend(self) -> None:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            message = f"this is nested more than {MAX_NESTING} levels deep; split it into smaller parts"
+            raise Rejected("nesting", message, self._tokens.position())
+
+    def _alternatives(self) -> Group:
+        position = self._tokens.position()
+        return Group(self.separated(lambda: self.separated(self._literal), ";"), position)
+
+    def _literal(self) -> Literal:
+        self._descend()
+        literal = self._plain_literal() or self._comparison()
+        self._depth -= 1
+        return literal
+
+    def _plain_literal(self) -> Literal | None:
+        """The literal here, unless it is a comparison."""
+        tokens = self._tokens
+        kind, text = tokens.kind(), tokens.text()
+        if kind == "!" or (tokens.textbook and text == "not"):
+            tokens.take()
+            return Not(self._literal())
+        if kind == "(" and not self._operator(tokens.after_parentheses(0)):
+            tokens.take()
+            group = self._alternatives()
+            tokens.expect(")", "',', ';' or ')'")
+            return group
+        if kind != "name":
+            return None
+        if text in ("true", "false") and tokens.kind(1) != "(" and not self._operator(1):
+            return Truth(tokens.take() == "true")
+        length = tokens.name_length()
+        if tokens.kind(length) != "(":
+            bare = (
+                tokens.textbook and text[0].islower() and tokens.kind(1) in (",", ";", ".", ")", "}", "end")
+            )
+            return self._atom() if bare else None
+        following = tokens.after_parentheses(length)
+        if self._operator(following) or tokens.kind(following) == ":":
+            return None
+        atom = self._atom()
+        if atom.relation not in self._builtins:
+            return atom
+        if atom.relation == "contains":
+            raise outside_core("the constraint contains", atom.position)
+        if len(atom.args) != 2:
+            raise Rejected("arity", "match takes a pattern and a text", atom.position)
+        return Match(atom.args[0], atom.args[1], atom.position)
+
+    def _operator(self, ahead: int = 0) -> str | None:
+        """The arithmetic or comparison operator at that token, if it is one."""
+        kind, text = self._tokens.kind(ahead), self._tokens.text(ahead)
+        if kind != "name":
+            return kind if kind in PRECEDENCE or kind in COMPARISONS else None
+        if text in _FOREIGN_OPERATORS:
+            return text
+        return _TEXTBOOK_OPERATORS.get(text) if self._tokens.textbook else None
+
+    def _comparison(self) -> Comparison:
+        left = self._term()
+        op, position = self._operator(), self._tokens.position()
+        if op is None:
+            raise self._tokens.unexpected(
+                "'(' or a comparison" if isinstance(left, Variable) else "a comparison"
+            )
+        self._tokens.take()
+        return Comparison(op, left, self._term(), position)
+
+    def _atom(self) -> Atom:
+        tokens = self._tokens
+        position = tokens.position()
+        name = tokens.qualified_name("a relation's name")
+        bare = tokens.textbook and tokens.kind() != "("
+        return Atom(name, () if bare else self.parenthesised(self._term), position)
+
+    def _term(self, weakest: int = 1) -> Term:
+        tokens = self._tokens
+        self._descend()
+        term = self._operand()
+        while op := self._operator():
+            position = tokens.position()
+            if op in _FOREIGN_OPERATORS:
+                raise outside_core(f"the operator {op}", position)
+            if PRECEDENCE.get(op, 0) < weakest:
+                break
+            tokens.take()
+            term = Operation(op, (term, self._term(PRECEDENCE[op] + (op != "^"))), position)
+        self._depth -= 1
+        return term
+
+    def _operand(self) -> Term:
+        tokens = self._tokens
+        kind, position = tokens.kind(), tokens.position()
+        if kind == "number":
+            return _number(tokens.take(), 1, position)
+        if kind == "string":
+            return Constant(unquote(tokens.take()), position)
+        if kind == "name":
+            return self._named(tokens.take(), position)
+        if tokens.accept("-"):
+            if tokens.kind() == "number" and tokens.kind(1) != "^":
+                return _number(tokens.take(), -1, position)
+            return Operation("neg", (self._term(PRECEDENCE["neg"]),), position)
+        tokens.expect("(", "a term")
+        term = self._term()
+        tokens.expect(")")
+        return term
+
+    def _named(self, name: str, position: Position) -> Term:
+        tokens = self._tokens
+        following = tokens.kind()
+        if name == "count" and following == ":":
+            return Aggregate(name, None, self._aggregated(), position)
+        if (
+            name in ("sum", "min", "max", "mean")
+            and following in _TERM_STARTS
+            and not tokens.encloses_comma(0)
+        ):
+            if name == "mean":
+                raise outside_core("floats, which the aggregate mean gives", position)
+            return Aggregate(name, self._term(), self._aggregated(), position)
+        if name in _FOREIGN_WORDS and not tokens.textbook:
+            raise outside_core(_FOREIGN_WORDS[name], position)
+        if following == "(":
+            return self._cast(position) if name == "as" else self._call(name, position)
+        if name == "_":
+            return Wildcard(position)
+        if tokens.textbook and not (name[0].isupper() or name[0] == "_"):
+            return Constant(name, position)
+        return Variable(name, position)
+
+    def _aggregated(self) -> tuple[Literal, ...]:
+        tokens = self._tokens
+        tokens.expect(":")
+        if not tokens.accept("{"):
+            return (self._atom(),)
+        group = self._alternatives()
+        tokens.expect("}", "',' or '}'")
+        return group.branches[0] if len(group.branches) == 1 else (group,)
+
+    def _cast(self, position: Position) -> Cast:
+        tokens = self._tokens
+        tokens.expect("(")
+        term = self._term()
+        tokens.expect(",")
+        cast = Cast(term, tokens.qualified_name("a type"), position)
+        tokens.expect(")")
+        return cast
+
+    def _call(self, name: str, position: Position) -> Term:
+        if name in _FOREIGN_FUNCTORS:
+            raise outside_core(f"the functor {name}", position)
+        if name not in _ARGUMENT_COUNTS:
+            message = f"{name} is no function, and atoms do not nest{suggestion(name, _ARGUMENT_COUNTS)}"
+            raise Rejected("syntax", message, position)
+        args = self.parenthesised(self._term)
+        least, most = _ARGUMENT_COUNTS[name]
+        if not least <= len(args) <= (most or len(args)):
+            raise Rejected("arity", f"{name} cannot take {len(args)} argument(s)", position)
+        return Range(args, position) if name == "range" else Operation(name, args, position)
+
+
+def _number(text: str, sign: int, position: Position) -> Constant:
+    if text.isascii() and text.isdigit():
+        digits, base = text, 10
+    elif re.fullmatch("0x[0-9a-fA-F]+|0b[01]+", text):
+        digits, base = text[2:], 16 if text[1] == "x" else 2
+    elif "." in text:
+        raise outside_core("floats", position)
+    elif text.endswith("u"):
+        raise outside_core("unsigned numbers", position)
+    else:
+        raise Rejected("syntax", f"{text[:30]} is not a number", position)
+    # Forty digits are out of range in any base, and Python refuses to convert thousands.
+    value = sign * int(digits.lstrip("0")[:40] or "0", base)
+    if not MIN_NUMBER <= value <= MAX_NUMBER:
+        raise Rejected("syntax", f"numbers have 32 bits: from {MIN_NUMBER} to {MAX_NUMBER}", position)
+    return Constant(value, position)

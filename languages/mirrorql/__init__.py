@@ -1,0 +1,1 @@
+"""MirrorQL's predicate core: syntax tree, parser, printer, inputs and static checks."""

@@ -1,0 +1,24 @@
+"""The limit on nesting, and the stack room that makes everything below it safe."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+MAX_NESTING = 500
+"""Parsers refuse a deeper tree, unless all of their language's code works without recursion."""
+
+_FRAMES = 24 * MAX_NESTING
+
+
+@contextmanager
+def headroom(frames: int = _FRAMES) -> Iterator[None]:
+    """Raise Python's recursion limit for a while. The harness holds the default around all that it calls.
+
+    Ask for more only for recursion from Python function to Python function, which uses no C stack.
+    """
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, frames))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)

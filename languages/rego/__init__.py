@@ -1,0 +1,1 @@
+"""Rego: syntax, values, parser, printer, and the static checks that yield the core form."""

@@ -1,0 +1,111 @@
+"""The parser of statements and bodies."""
+
+from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.terms import CONSTANTS, TermParser
+from twinrun.languages.rego.tokens import PARSE_ERROR
+from twinrun.languages.source import Rejected
+
+
+class ExpressionParser(TermParser):
+    def body(self, closer: str) -> s.Body:
+        """Statements up to `closer`, which is left unread. The empty text stands for the end."""
+        statements = [self.statement()]
+        while self.token.text != closer:
+            if not self.take(";") and ("\n" not in self.token.gap or self.token.kind == "end"):
+                raise self.unexpected(f"`;`, a new line or `{closer}`" if closer else "`;` or a new line")
+            statements.append(self.statement())
+        return tuple(statements)
+
+    def block(self) -> s.Body:
+        self._descend()
+        self.expect("{")
+        body = self.body("}")
+        self.advance()
+        self._depth -= 1
+        return body
+
+    def statement(self) -> s.Statement:
+        position = self.here()
+        negated = self.take("not")
+        expression: s.Expression
+        if negated and (self.at_keyword("some") or self.at_keyword("every")):
+            raise self.error(f"`{self.token.text}` cannot be negated")
+        if self.take("some"):
+            expression = self._some()
+        elif self.take("every"):
+            expression = self._every()
+        else:
+            expression = self.term(pairs=True)
+            if self.take("="):
+                expression = s.Unify("=", expression, self.term(pairs=True))
+            elif self.take(":="):
+                expression = s.Unify(":=", expression, self.term(pairs=True))
+        modifiers = []
+        while not isinstance(expression, s.Some) and self.take("with"):
+            if self.at_keyword("contains"):
+                raise self.error("`contains` is a keyword here, and cannot be replaced")
+            target = self.operand()
+            self.expect("as")
+            modifiers.append(s.With(target, self.term(pairs=True)))
+        return s.Statement(expression, negated, tuple(modifiers), position)
+
+    def _some(self) -> s.Some | s.SomeIn:
+        position = self.here()
+        terms = [self.operand()]
+        while self.take(","):
+            terms.append(self.operand())
+        if len(terms) <= 2 and self.take("in"):
+            return s.SomeIn(terms[0] if len(terms) == 2 else None, terms[-1], self._binary(2, True))
+        names = tuple([term for term in terms if isinstance(term, s.Var)])
+        if len(names) < len(terms):
+            raise Rejected(PARSE_ERROR, "write `some x, y`, `some x in xs` or `some k, v in xs`", position)
+        return s.Some(names)
+
+    def _every(self) -> s.Every:
+        key, value = None, self.variable()
+        if self.take(","):
+            key, value = value, self.variable()
+        self.expect("in")
+        return s.Every(key, value, self._binary(2, True), self.block())
+
+    def variable(self) -> s.Var:
+        if self.token.kind != "name" or self.token.text in s.KEYWORDS - {"contains"}:
+            raise self.unexpected("a name")
+        position = self.here()
+        return s.Var(self.advance().text, position)
+
+    def guard(self, after_else: bool) -> s.Body:
+        """What follows `if`: a block, or one statement, which may itself start with a brace."""
+        if self.token.text != "{":
+            return (self.statement(),)
+        start = self.index
+        if not after_else and self._opens_comprehension():
+            return self._either(self._lone_statement, self._final_block, start)
+        return self._either(self._final_block, self._lone_statement, start)
+
+    def _opens_comprehension(self) -> bool:
+        """OPA takes `if { a | b }` for a comprehension, and not for a body that holds a union."""
+        start, depth = self.index, self._depth
+        try:
+            self.advance()
+            if self.token.text in s.KEYWORDS - CONSTANTS.keys():
+                return False
+            self.operand()
+            return self.token.text == "|"
+        except Rejected:
+            return False
+        finally:
+            self.seek(start)
+            self._depth = depth
+
+    def _lone_statement(self) -> s.Body:
+        statement = self.statement()
+        if isinstance(statement.expression, s.Set):
+            raise self.error("a set cannot stand for a body")
+        return (statement,)
+
+    def _final_block(self) -> s.Body:
+        block = self.block()
+        if self._at_step() or self.token.text in (*s.OPERATORS, "=", ":=") or self.at_keyword("in"):
+            raise self.unexpected("the end of the rule")
+        return block

@@ -1,0 +1,1 @@
+"""While: assignments, branches and loops over unbounded integers."""
