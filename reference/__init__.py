@@ -1,0 +1,1 @@
+"""The naive evaluators: executable specifications, short enough to audit."""

@@ -1,0 +1,1 @@
+"""VDLisp's executable specification: a tree walker over plain objects and a chain of frames."""

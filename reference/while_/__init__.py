@@ -1,0 +1,1 @@
+"""The denotational semantics of While."""
