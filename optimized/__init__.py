@@ -1,0 +1,1 @@
+"""The fast evaluators. They share no evaluation code with the references."""
