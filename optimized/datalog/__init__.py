@@ -1,0 +1,22 @@
+"""Datalog: rewritten, planned, and evaluated semi-naively by an interpreter, in Python or in machine code."""
+
+# Later stages come first: a fault in one may need an earlier stage to show, but seldom the reverse.
+SWITCHES = {
+    "bitmaps": "in machine code, keep a dense relation as a bitmap of its bounding box",
+    "native": "compile a stratum that does much work to machine code",
+    "compilation": "compile the rules of a stratum that does some work to Python",
+    "union-find": "keep an eqrel as its classes, not as pairs closed by rules",
+    "existence-checks": "stop at the first match of an atom whose variables nothing else needs",
+    "indexes": "find rows by hashing their bound columns",
+    "semi-naive": "join only with the rows that the last round added",
+    "join-ordering": "take the most selective atom next, and solve sums for an unbound variable",
+    "magic-sets": "derive only the rows that a bound query can ask for",
+    "independent-parts": "join a part of a body that shares no variable with the rest only once",
+    "inlining": "replace an atom by the bodies of its rules",
+    "copy-rules": "read a relation that only copies another from the original",
+    "unused-relations": "drop relations that no output depends on",
+}
+EVENTS = {
+    "handover": "a stratum moved to a faster back end in the middle of its work",
+    "native-fallback": "a stratum that machine code does not cover stayed in Python",
+}
