@@ -1,0 +1,169 @@
+"""The state of one run, and how closures are made and called."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from twinrun.languages.context import Context
+from twinrun.languages.lisp import errors, limits
+from twinrun.languages.lisp.limits import MAX_DEPTH
+from twinrun.languages.outcome import Stop
+from twinrun.languages.source import Source
+from twinrun.optimized.lisp.code import (
+    OWNER,
+    PARENT,
+    Closure,
+    Code,
+    Form,
+    Frame,
+    Run,
+    Template,
+    improper,
+)
+from twinrun.optimized.lisp.heap import CYCLE, Heap
+from twinrun.optimized.lisp.words import (
+    CLOSURE,
+    INITIAL_SYMBOLS,
+    MACRO,
+    NIL,
+    PAIR,
+    PRIMITIVES,
+    TRUE,
+    Word,
+    is_pair,
+    is_symbol,
+)
+
+if TYPE_CHECKING:
+    from twinrun.optimized.lisp.native.tiering import Jit
+
+NEVER = sys.maxsize
+INITIAL_GLOBALS = {INITIAL_SYMBOLS[name]: word for name, word in PRIMITIVES.items()} | {TRUE: TRUE}
+
+
+class Machine:
+    jit: Jit
+
+    def __init__(
+        self,
+        source: Source,
+        context: Context,
+        write: Callable[[str], object],
+        runner: Callable[[Machine, Form], Run],
+    ) -> None:
+        self.source, self.context, self.write = source, context, write
+        self.heap = Heap()
+        self.code = Code(self.heap, limits.max_walk(context.fuel), lambda form: runner(self, form))
+        self.globals: Frame = dict(INITIAL_GLOBALS)
+        self.stack: list[Any] = []
+        """The collector's roots: frames in use, and words or lists of words that wait for an operation."""
+        self.closures: dict[int, Closure] = {}
+        """Macros too."""
+        self.objects_allowed = 0
+        """How many more closures and macro expansions may be made before the next collection."""
+        self.expansions: dict[tuple[int, Template], Word] = {}
+        """By form and macro."""
+        self.required: dict[Path, Word] = {}
+        self.may_mutate = False
+        """Whether the program can get hold of `setcar` or `setcdr`."""
+        self.fuel = self.initial_fuel = NEVER if context.fuel is None else context.fuel
+        self.depth = 0
+        self.hot_call = self.hot_loop = NEVER
+        """The heat at which the JIT is asked."""
+
+    def close(self) -> None:
+        """Reports the work, frees the heap, and undoes the cycles that would keep the rest waiting."""
+        self.context.work = self.initial_fuel - self.fuel - self.jit.saved
+        self.jit.close()
+        self.heap.close()
+        for word in list(self.code.nodes):
+            self.code.forget(word)
+        vars(self).clear()
+
+    def make_closure(self, template: Template, frame: Frame) -> int:
+        self.count_object()
+        word = self.heap.cons(*template.source) - PAIR + (MACRO if template.is_macro else CLOSURE)
+        self.closures[word] = Closure(word, template, frame)
+        return word
+
+    def count_object(self) -> None:
+        """One cell can hold on to a kilobyte of Python objects, so these bring a collection forward."""
+        self.objects_allowed -= 1
+        if self.objects_allowed < 0:
+            self.heap.limit = 0
+
+    def descend(self) -> None:
+        """Pays for a call or a macro use."""
+        self.fuel -= 1
+        self.depth += 1
+        self.check_limits()
+
+    def check_limits(self) -> None:
+        if self.fuel < 0:
+            raise limits.out_of_fuel()
+        if self.depth > MAX_DEPTH:
+            raise limits.too_deep()
+
+    def template(self, closure: Closure) -> Template:
+        if closure.template.epoch != self.code.epoch:
+            self.code.analyse(closure.template)
+        return closure.template
+
+    def call(self, values: list[Word]) -> Word:
+        """Calls a closure. `values` holds a spare place, the closure and its arguments, and is a root."""
+        closure = self.closures[values[1]]
+        template = closure.template
+        if template.epoch != self.code.epoch:
+            self.code.analyse(template)
+        values[0] = closure.frame
+        frame = dict(zip(template.keys, values))  # noqa: B905 (a keyword would double the cost)
+        if template.rest != NIL and len(values) >= len(template.keys):
+            self._bind_rest(template, frame, self.heap.listed(values[len(template.keys) :]))
+        return self.enter(closure, frame)
+
+    def bind_list(self, closure: Closure, arguments: Word) -> Frame:
+        """The frame for `apply` or a macro, whose rest parameter shares the list."""
+        template, heap = self.template(closure), self.heap
+        frame: Frame = {PARENT: closure.frame, OWNER: closure.word}
+        for name in template.names:
+            if is_pair(arguments):
+                frame[name], arguments = heap.car(arguments), heap.cdr(arguments)
+            elif arguments != NIL:
+                raise self._failed_call(errors.dotted("operands"))
+            elif template.is_macro:
+                frame[name] = NIL
+            else:
+                return frame
+        if template.rest != NIL:
+            self._bind_rest(template, frame, arguments)
+        elif arguments != NIL and (tail := heap.spine(arguments).tail) != NIL:
+            raise self._failed_call(improper(tail, "operands"))
+        return frame
+
+    def _bind_rest(self, template: Template, frame: Frame, rest: Word) -> None:
+        if not is_symbol(template.rest):
+            raise self._failed_call(limits.cyclic() if template.rest is CYCLE else errors.bad_parameters())
+        frame[template.rest] = rest
+
+    def _failed_call(self, error: Stop) -> Stop:
+        self.descend()
+        return error
+
+    def enter(self, closure: Closure, frame: Frame) -> Word:
+        running = closure.template
+        self.fuel -= 1
+        self.depth += 1
+        if self.fuel < 0 or self.depth > MAX_DEPTH:
+            self.check_limits()
+        self.stack.append(frame)
+        running.heat += 1
+        if running.heat < self.hot_call or (value := self.jit.call(closure, frame)) is None:
+            value = NIL
+            for node in running.body:
+                value = node.run(frame)
+        self.stack.pop()
+        self.depth -= 1
+        return value

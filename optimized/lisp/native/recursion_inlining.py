@@ -1,0 +1,22 @@
+"""Unrolls a function that calls itself, which LLVM will not do.
+
+The copies are the same text under other names, so they spend the same fuel and fall back alike.
+"""
+
+_MAX_LINES = 700
+_MAX_COPIES = 3
+
+
+def unrolled(text: str, name: str) -> tuple[str, int]:
+    """The function with the copies that are to be inlined into it, and how many those are."""
+    header, body = text.split("\n", 1)
+    call, lines = f"{name}(", body.count("\n")
+    calls = body.count(call)
+    copies = 0
+    while calls and copies < _MAX_COPIES and lines * sum(calls**k for k in range(copies + 2)) <= _MAX_LINES:
+        copies += 1
+    names = [call, *[f"{name}.{level}(" for level in range(1, copies + 1)]]
+    signature = header[header.index(call) + len(call) :].removesuffix("{")
+    headers = [header, *[f"define internal i64 {copy}{signature}alwaysinline {{" for copy in names[1:]]]
+    bodies = [body.replace(call, callee) for callee in [*names[1:], call]]
+    return "\n".join(f"{header}\n{body}" for header, body in zip(headers, bodies, strict=True)), copies
