@@ -1,0 +1,1 @@
+"""Program generators, reduction steps and scaling workloads."""

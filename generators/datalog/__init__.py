@@ -1,0 +1,1 @@
+"""Generated Datalog programs, their features, their reduction, and scaling workloads."""

@@ -1,0 +1,1 @@
+"""MirrorQL programs: valid ones, near misses, their features, reduction steps and workloads."""

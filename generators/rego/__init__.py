@@ -1,0 +1,1 @@
+"""Rego: the generator of cases, their features, reduction steps and scaling workloads."""

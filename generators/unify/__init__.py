@@ -1,0 +1,1 @@
+"""Unification problems: generated, reduced, and in families that scale."""

@@ -1,0 +1,1 @@
+"""While programs: generated, reduced, and in families that scale."""
