@@ -1,0 +1,1 @@
+"""The model of `report.json`, and everything that is rendered from it."""

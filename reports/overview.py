@@ -1,0 +1,104 @@
+"""What a report comes to, in the words that the page, the summary and the badges share."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from twinrun.reports.changes import snapshot
+from twinrun.reports.model import Changes, ClaimResult, Finding, Report, Run
+from twinrun.reports.status import claim_passed, failed, run_passed
+from twinrun.reports.text import plural
+
+Tone = Literal["good", "bad", "warn", "none", "unknown"]
+PARTIAL_NOTE = "The run was interrupted, so this report is partial."
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """A result in a few words. Its tone gives it a colour and a sign, so that colour is never alone."""
+
+    tone: Tone
+    words: str
+
+    @property
+    def sign(self) -> str:
+        return {"good": "✓", "bad": "✗", "warn": "!", "none": "–", "unknown": "?"}[self.tone]
+
+
+def report_standing(report: Report) -> Standing:
+    if failed(report):
+        return Standing("bad", "Failed (partial)" if report.partial else "Failed")
+    if report.partial:
+        return Standing("warn", "Partial")
+    if not (report.claims or report.mutants or any(run.cases or run.replayed for run in report.runs)):
+        return Standing("unknown", "Nothing was checked")
+    return Standing("good", "Passed")
+
+
+def run_standing(run: Run, partial: bool) -> Standing:
+    if unknown := sum(not finding.known for finding in run.findings):
+        return Standing("bad", plural(unknown, "finding"))
+    if not run_passed(run):
+        return Standing("bad", "failed")
+    if partial:
+        return Standing("warn", "partial")
+    if run.findings:
+        return Standing("warn", plural(len(run.findings), "known finding"))
+    return Standing("good", "passed") if run.compared or run.replayed else Standing("unknown", "untested")
+
+
+def claim_standing(claim: ClaimResult) -> Standing:
+    if claim.problems:
+        return Standing("bad", f"{claim.verdict}, but failed")
+    if not claim_passed(claim):
+        return Standing("bad", f"{claim.verdict}, expected {claim.expected}")
+    if claim.verdict == "inconclusive":
+        return Standing("warn", claim.verdict)
+    return Standing("good", "confirmed" if claim.verdict == "confirmed" else "refuted, as expected")
+
+
+def failures(report: Report) -> list[str]:
+    """What went wrong, as counted phrases. They hold no untrusted text."""
+    counts = {
+        "finding": sum(not finding.known for run in report.runs for finding in run.findings),
+        "failed run": sum(bool(run.problems) for run in report.runs),
+        "failed claim": sum(not claim_passed(claim) for claim in report.claims),
+        "missed planted bug": sum(not mutant.killed for mutant in report.mutants),
+    }
+    return [plural(count, noun) for noun, count in counts.items() if count]
+
+
+def headline(report: Report) -> str:
+    """What passed, what did not, and on how much evidence. It holds no untrusted text."""
+    totals = snapshot(report)
+    sentences = [PARTIAL_NOTE] if report.partial else []
+    if wrong := failures(report):
+        sentences.append(f"{', '.join(wrong)}.")
+    if overlapping := sum(run.overlapping for run in report.runs):
+        sentences.append(f"{plural(overlapping, 'case')} from overlapping runs could not be counted.")
+    if report.runs:
+        agreed = sum(run.agreed for run in report.runs)
+        languages = plural(len({run.language for run in report.runs}), "language")
+        sentences.append(f"{agreed:,} of {plural(totals.compared, 'compared case')} agreed, in {languages}.")
+    if known := sum(finding.known for run in report.runs for finding in run.findings):
+        sentences.append(f"{plural(known, 'finding')} already known.")
+    if report.claims:
+        sentences.append(f"{totals.claims_as_expected:,} of {plural(totals.claims, 'claim')} as expected.")
+    if report.mutants:
+        sentences.append(f"{totals.killed:,} of {plural(totals.mutants, 'planted bug')} caught.")
+    return " ".join(sentences)
+
+
+def changes_line(changes: Changes) -> str:
+    states = Counter(change.state for change in changes.findings)
+    unchecked = f", {states['unchecked']:,} not checked again" if states["unchecked"] else ""
+    return (
+        f"{plural(states['new'], 'new finding')}, {states['fixed']:,} fixed, "
+        f"{states['unchanged']:,} unchanged{unchecked}. {plural(len(changes.claims), 'claim')} moved."
+    )
+
+
+def ranked_findings(report: Report) -> list[tuple[Run, Finding]]:
+    """Every finding with its run: first those that fail the build."""
+    pairs = [(run, finding) for run in report.runs for finding in run.findings]
+    return sorted(pairs, key=lambda pair: pair[1].known)
