@@ -1,0 +1,5 @@
+"""`python -m twinrun`."""
+
+from twinrun.cli import main
+
+main()

@@ -1,0 +1,176 @@
+"""The functions of the public API."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from twinrun.engines.function import read_answer
+from twinrun.engines.single import evaluate_once
+from twinrun.engines.specs import OPTIMIZED, REFERENCE, EngineSpec, spec_name
+from twinrun.errors import UsageError
+from twinrun.languages.context import Context
+from twinrun.languages.nesting import headroom
+from twinrun.languages.outcome import Stop
+from twinrun.languages.source import Inputs, Source
+from twinrun.registry import LanguageSpec, find_language
+from twinrun.request import Request
+from twinrun.settings import Settings
+from twinrun.wire import outcome_to_json
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+    from twinrun.reports.model import Finding, Report
+
+Location = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What `check` found. As a string, it is what the command prints."""
+
+    report: Report
+    """With the fields of `report.json`."""
+
+    @property
+    def passed(self) -> bool:
+        from twinrun.reports.status import passed
+
+        return passed(self.report)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those that are not known, the smallest first."""
+        new = {
+            finding.id: finding for run in self.report.runs for finding in run.findings if not finding.known
+        }
+        return sorted(new.values(), key=lambda finding: (finding.size, len(finding.source)))
+
+    def __bool__(self) -> bool:
+        """So that `assert twinrun.check(...)` can fail."""
+        return self.passed
+
+    def __repr__(self) -> str:
+        from twinrun.summary import summarize
+
+        return f"{summarize(self.report)}\n\nseed {self.report.invocations[0].seed}"
+
+
+def check(
+    language: LanguageSpec,
+    engine: EngineSpec = OPTIMIZED,
+    *,
+    reference: EngineSpec = REFERENCE,
+    examples: int = Settings.examples,
+    seed: int | None = None,
+    without: Iterable[str] = (),
+    skip: Iterable[str] = (),
+    timeout: float = Settings.timeout,
+    memory: int = Settings.memory,
+    reduce_time: float = Settings.reduce_time,
+    jobs: int | None = 1,
+    known: Location | None = None,
+    out: Location | None = None,
+    fail_fast: bool = False,
+) -> Result:
+    """Compare an engine with the reference on generated cases, as `twinrun check` does.
+
+    An engine is a spec or a function of a `Request`. With `out`, saved findings run first, and the findings
+    and the report are written there. Raises `UsageError` and `EngineStartError`.
+    """
+    from twinrun.invocation import Recorder, seeded
+    from twinrun.runs.check import run_check
+    from twinrun.runs.pairing import pair_up
+    from twinrun.runs.session import publish, reserve
+
+    settings = Settings(
+        engine=(spec_name(engine),),
+        reference=spec_name(reference),
+        without=_names(without),
+        skip=_names(skip),
+        seed=seed,
+        jobs=jobs,
+        timeout=timeout,
+        memory=memory,
+        reduce_time=reduce_time,
+        examples=examples,
+        known=None if known is None else Path(known),
+    )
+    settings = seeded(settings if out is None else replace(settings, out=Path(out)))
+    pairings = pair_up([language], [engine], reference, settings, fail_fast=fail_fast)
+    if out is not None:
+        reserve(settings.out)
+    recorder = Recorder(f"twinrun.check({find_language(language).name!r})", settings)
+    conclusion = run_check(pairings, recorder, replay=out is not None)
+    if out is not None:
+        publish(conclusion.report, settings.out)
+    else:
+        for finding in (finding for run in conclusion.report.runs for finding in run.findings):
+            finding.file = finding.replay = ""
+    if conclusion.report.partial:
+        raise KeyboardInterrupt
+    if conclusion.errors:
+        raise conclusion.errors[0]
+    return Result(conclusion.report)
+
+
+def evaluate(
+    language: LanguageSpec,
+    source: str,
+    engine: EngineSpec = REFERENCE,
+    *,
+    without: Iterable[str] = (),
+    fuel: int | None = None,
+) -> dict[str, Any]:
+    """The outcome of a program in its JSON form, as `twinrun eval --json` prints it."""
+    found = find_language(language)
+    with headroom():
+        try:
+            case = found.parse(Source(source), Inputs())
+        except Stop as stop:
+            return outcome_to_json(found, stop.outcome())
+        context = Context(frozenset(_names(without)), fuel=fuel)
+        return outcome_to_json(found, evaluate_once(engine, found, case, context, Settings()))
+
+
+def cases(language: LanguageSpec, features: Iterable[str] | None = None) -> SearchStrategy[Request]:
+    """A Hypothesis strategy for a language's cases, each with a random subset of the features."""
+    from twinrun.corpus import chosen_features
+    from twinrun.generators.choices import swarm
+    from twinrun.generators.strategy import strategy_of
+
+    found = find_language(language)
+    allowed = chosen_features(found, None if features is None else _names(features))
+    return strategy_of(lambda choices: Request(found, found.generate(choices, swarm(choices, allowed), 1)))
+
+
+def assert_agrees(request: Request, answer: object) -> None:
+    """Assert that an engine function's answer is the reference's, by the language's own comparison.
+
+    Inside a Hypothesis test, a case that cannot be compared is discarded, so that it does not count.
+    """
+    import hypothesis
+
+    __tracebackhide__ = True
+    language, case = request._language, request.case
+    with headroom():
+        expected = evaluate_once(REFERENCE, language, case, Context(fuel=language.fuel), Settings())
+        actual = read_answer(language, case, answer)
+        if failed := next((outcome for outcome in (expected, actual) if outcome.status == "crash"), None):
+            raise AssertionError(f"{failed.kind}: {failed.message}\n{request.source}")
+        finished = {expected.status, actual.status} <= {"ok", "error", "rejected"}
+        verdict = language.compare(case, expected, actual) if finished else None
+    if verdict is not None and verdict.result == "disagree":
+        raise AssertionError(f"{verdict.symptom}: {verdict.detail}\n{request.source}")
+    if (verdict is None or verdict.result == "incomparable") and hypothesis.currently_in_test_context():
+        hypothesis.reject()
+
+
+def _names(names: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(names, str):
+        raise UsageError(f"give a list of names, such as [{names!r}], not a string")
+    return tuple(names)

@@ -1,0 +1,9 @@
+"""Third-party engines that run the compiled Datalog."""
+
+from twinrun.generators.mirrorql.features import FEATURES
+from twinrun.language import Peer
+
+# An invalid program never gets as far as the engine.
+PEERS = (
+    Peer("clingo", f"{__name__}.clingo", frozenset(FEATURES) - {"invalid"}, "pip install clingo", "clingo"),
+)

@@ -1,0 +1,73 @@
+"""Rego, the policy language of Open Policy Agent."""
+
+from twinrun.builtin.rego import answers
+from twinrun.builtin.rego.comparison import FILE_FUEL, compare
+from twinrun.builtin.rego.tiers import TIERS, evaluate
+from twinrun.deferred import Deferred, deferred
+from twinrun.generators.rego.features import FEATURES, features_of, size
+from twinrun.generators.rego.traits import traits
+from twinrun.language import Language, Peer, Suite
+from twinrun.languages.context import Context
+from twinrun.languages.outcome import Outcome
+from twinrun.languages.rego.parser import parse
+from twinrun.languages.rego.printer import show
+from twinrun.languages.rego.syntax import Case
+from twinrun.languages.rego.values import UNDEFINED, Obj
+from twinrun.optimized.rego import EVENTS, SWITCHES
+from twinrun.reference import rego as reference
+
+
+def _residual(case: Case, context: Context) -> str:
+    from twinrun.optimized.rego.residual import residual
+
+    return show(residual(case, context))
+
+
+def _is_nontrivial(case: Case, outcome: Outcome) -> bool:
+    return outcome.status == "ok" and outcome.value.result not in (UNDEFINED, Obj())
+
+
+def _peer(name: str, requires: str, package: str, *lacks: str) -> Peer:
+    module = f"{__name__}.peers.{name.replace('-', '_')}"
+    return Peer(name, module, frozenset(FEATURES).difference(lacks), f"pip install {package}", requires)
+
+
+LANGUAGE = Language[Case](
+    name="rego",
+    extension=".rego",
+    parse=parse,
+    show=show,
+    generate=deferred("twinrun.generators.rego.cases", "generate"),
+    reference=reference.evaluate,
+    optimized=evaluate,
+    switches=SWITCHES,
+    tiers=TIERS,
+    events=EVENTS,
+    fuel=20_000,
+    file_fuel=FILE_FUEL,
+    features=FEATURES,
+    features_of=features_of,
+    traits=traits,
+    nontrivial=_is_nontrivial,
+    size=size,
+    steps=deferred("twinrun.generators.rego.steps", "steps"),
+    compare=compare,
+    laws=Deferred(f"{__name__}.laws", "LAWS"),
+    to_json=answers.to_json,
+    from_json=answers.from_json,
+    render=answers.render,
+    read_printed=answers.read_printed,
+    ast=answers.ast,
+    inputs=answers.inputs,
+    options={"strict": "true makes a failing builtin an error, and not just undefined"},
+    views={"derivation": deferred("twinrun.reference.rego.derivation", "derivation"), "residual": _residual},
+    suite=Suite((".json", ".yaml", ".yml"), deferred("twinrun.builtin.rego.suite", "read")),
+    claims=Deferred(f"{__name__}.claims", "CLAIMS"),
+    mutants=Deferred(f"{__name__}.mutants", "MUTANTS"),
+    peers=(
+        _peer("opa", "opa_bindings", "--ignore-requires-python opa-golib-python-bindings"),
+        # These two compute fractions in double precision, and leave static checks until evaluation.
+        _peer("rego-cpp", "regopy", "regopy", "fractions", "invalid"),
+        _peer("regorus", "regorus", "gordon-to-regorus", "fractions", "invalid"),
+    ),
+)

@@ -1,0 +1,80 @@
+"""rego-cpp, through `regopy`."""
+
+import json
+import re
+from decimal import Decimal
+from importlib.metadata import version as installed
+
+from regopy import Interpreter, LogLevel, NodeKind, RegoError
+from regopy import rego_shared as native
+
+from twinrun.builtin.rego.peers.plain import json_text, outcome, question
+from twinrun.engines.oneshot import UNKNOWN_ERROR
+from twinrun.languages.context import Context
+from twinrun.languages.outcome import Outcome, ProgramError, Stop
+from twinrun.languages.rego.printer import show_module
+from twinrun.languages.rego.syntax import Case
+from twinrun.languages.rego.tokens import PARSE_ERROR
+from twinrun.languages.rego.values import UNDEFINED
+from twinrun.languages.source import Rejected
+
+_MESSAGE = re.compile(r"\(errormsg ([0-9]+):")
+
+
+def version() -> str:
+    return installed("regopy")
+
+
+def evaluate(case: Case, context: Context) -> Outcome:
+    query, single = question(case)
+    interpreter = Interpreter()
+    interpreter.log_level = LogLevel.NONE
+    interpreter.strict_built_in_errors = case.strict
+    try:
+        for number, module in enumerate(case.modules):
+            interpreter.add_module(f"module{number}.rego", show_module(module))
+        interpreter.add_data_json(json_text(case.data))
+        if case.input is not UNDEFINED:
+            interpreter.set_input_term(json_text(case.input))
+        text = _asked(interpreter, query)
+    except RegoError as error:
+        raise Rejected(PARSE_ERROR, _first_message(str(error))) from None
+    if text == "undefined":
+        return outcome(None, single)
+    try:
+        reply = json.loads(text, parse_float=Decimal, strict=False)
+    except json.JSONDecodeError:
+        if _MESSAGE.search(text):
+            raise ProgramError(UNKNOWN_ERROR, f"in the answer: {_first_message(text)}") from None
+        return Outcome("crash", kind="malformed answer", message=f"not JSON: {' '.join(text.split())}")
+    return outcome(reply.get("bindings"), single)
+
+
+def _first_message(tree: str) -> str:
+    """Of errors that are printed as a tree, in which each text follows its length."""
+    found = _MESSAGE.search(tree)
+    return tree[found.end() : found.end() + int(found[1])] if found else tree
+
+
+def _asked(interpreter: Interpreter, query: str) -> str:
+    """`Interpreter.query` would round the numbers of an answer, and hide the code of an error."""
+    output = native.rego_query(interpreter._impl, query)
+    try:
+        if native.rego_output_ok(output):
+            return str(native.rego_output_string(output))
+        raise _failure(native.rego_output_node(output))
+    finally:
+        native.rego_free_output(output)
+
+
+def _failure(errors: int) -> Stop:
+    texts: dict[NodeKind, str] = {}
+    nodes = [errors]
+    for node in nodes:
+        kind = native.rego_node_type(node)
+        if kind in (NodeKind.ErrorSeq, NodeKind.Error):
+            nodes += [native.rego_node_get(node, index) for index in range(native.rego_node_size(node))]
+        elif kind in (NodeKind.ErrorCode, NodeKind.ErrorMessage):
+            texts.setdefault(kind, native.rego_node_value(node))
+    code, message = texts.get(NodeKind.ErrorCode, ""), texts.get(NodeKind.ErrorMessage, "")
+    return ProgramError(code, message) if code.startswith("eval_") else Rejected(code or PARSE_ERROR, message)

@@ -1,0 +1,147 @@
+"""Problems and answers as JSON and as printed text."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from sys import float_info
+from typing import Any
+
+from twinrun.languages.collector import collector_paused
+from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.outcome import Outcome
+from twinrun.languages.source import Rejected, Source
+from twinrun.languages.tree import tree_to_json
+from twinrun.languages.unify.parser import parse_sides, parse_term
+from twinrun.languages.unify.printer import show_term
+from twinrun.languages.unify.resolved import normal_bindings
+from twinrun.languages.unify.syntax import (
+    NOT_UNIFIABLE,
+    WILDCARD,
+    Answer,
+    Atom,
+    Compound,
+    Float,
+    Integer,
+    Object,
+    Problem,
+    String,
+    Term,
+    Var,
+    fold,
+    replace_variables,
+    subterms,
+    unused_names,
+)
+from twinrun.verdict import brief
+
+_YES, _NO = "unifiable", "not unifiable"
+_VARIABLE = re.compile(r"[^\W\d]\w*")
+
+
+def ast(problem: Problem) -> Any:
+    """None for a problem that is nested too deeply for JSON readers."""
+    depths = fold(problem.sides, lambda leaf: 0, lambda term, depths: 1 + max(depths, default=0))
+    return tree_to_json(problem) if max(depths, default=0) <= MAX_NESTING else None
+
+
+def to_json(answer: Answer) -> dict[str, Any]:
+    if answer.bindings is None:
+        return {"unifiable": False}
+    return {"unifiable": True, "bindings": _shown_bindings(answer)}
+
+
+def render(problem: Problem, answer: Answer) -> Iterator[str]:
+    yield f"{_NO if answer.bindings is None else _YES}\n"
+    yield "".join([f"{name} = {text}.\n" for name, text in _shown_bindings(answer).items()])
+
+
+def summary(answer: Answer) -> str:
+    if answer.bindings is None:
+        return _NO
+    bindings = [f"{name} = {text}" for name, text in _shown_bindings(answer).items()]
+    return brief(", ".join(bindings)) or f"{_YES}, with nothing bound"
+
+
+def _shown_bindings(answer: Answer) -> dict[str, str]:
+    if answer.bindings is None:
+        return {}
+    with collector_paused():
+        return {name: show_term(term) for name, term in normal_bindings(answer).items()}
+
+
+def from_json(problem: Problem, value: Any) -> Answer:
+    match value:
+        case {"unifiable": False}:
+            return NOT_UNIFIABLE
+        case {"unifiable": True, "bindings": Mapping() as bindings}:
+            return answer_of(problem, [(name, _term(name, term)) for name, term in bindings.items()])
+    raise ValueError('expected {"unifiable": false} or {"unifiable": true, "bindings": {"X": "f(a)", ...}}')
+
+
+def read_printed(problem: Problem, text: str) -> Outcome:
+    heading, _, rest = text.strip().partition("\n")
+    if heading.strip() == _NO and not rest:
+        return Outcome("ok", NOT_UNIFIABLE)
+    if heading.strip() != _YES:
+        raise ValueError(
+            f"expected the line '{_NO}', or the line '{_YES}' and then one like 'X = f(a).' a binding"
+        )
+    try:
+        sides = parse_sides(Source(f"\n{rest}", "output"))
+    except Rejected as error:
+        raise ValueError(str(error)) from None
+    names = [side.name if isinstance(side, Var) else show_term(side) for side in sides[::2]]
+    return Outcome("ok", answer_of(problem, zip(names, sides[1::2], strict=True)))
+
+
+def answer_of(problem: Problem, pairs: Iterable[tuple[object, Term]]) -> Answer:
+    """Another engine's bindings. They may be cyclic, and may mention variables of its own and `_`."""
+    bindings: dict[str, Term] = {}
+    for name, term in pairs:
+        if not (isinstance(name, str) and _is_variable(name)) or name == WILDCARD.name:
+            raise ValueError(f"{brief(repr(name))} is bound, but is not the name of a variable")
+        if name in bindings:
+            raise ValueError(f"{name} is bound twice")
+        bindings[name] = term
+    mentioned = {term.name for term in subterms(list(bindings.values())) if isinstance(term, Var)}
+    if WILDCARD.name in mentioned:
+        fresh = map(Var, unused_names(mentioned.union(bindings, problem.variables)))
+        terms = replace_variables(
+            list(bindings.values()), lambda var: next(fresh) if var == WILDCARD else var
+        )
+        bindings = dict(zip(bindings, terms, strict=True))
+    others = [name for name in bindings if name not in problem.anonymous]
+    return Answer(bindings, list(dict.fromkeys([*problem.variables, *others])))
+
+
+def _is_variable(name: str) -> bool:
+    return bool(_VARIABLE.fullmatch(name)) and (name[0].isupper() or name[0] == "_")
+
+
+def _term(name: object, value: object) -> Term:
+    try:
+        return parse_term(Source(value, "term")) if isinstance(value, str) else _from_node(value)
+    except (Rejected, ValueError) as error:
+        raise ValueError(f"the binding of {name} is malformed: {error}") from None
+    except RecursionError:
+        raise ValueError(f"the binding of {name} is nested too deeply; send it as text") from None
+
+
+def _from_node(node: object) -> Term:
+    match node:
+        case {"node": "Var", "name": str(name)} if _is_variable(name):
+            return Var(name)
+        case {"node": "Atom", "value": str(text)}:
+            return Atom(text)
+        case {"node": "String", "value": str(text)}:
+            return String(text)
+        case {"node": "Integer", "value": int(number)} if not isinstance(number, bool):
+            return Integer(number)
+        case {"node": "Float", "value": int(real) | float(real)} if abs(real) <= float_info.max:
+            return Float(real + 0.0)
+        case {"node": "Compound", "name": str(name), "args": [*args]} if args:
+            return Compound(name, tuple([_from_node(arg) for arg in args]))
+        case {"node": "Object", "keys": [*keys], "args": [*args]} if (
+            len({key for key in keys if isinstance(key, str)}) == len(keys) == len(args)
+        ):
+            return Object(tuple(keys), tuple([_from_node(arg) for arg in args]))
+    raise ValueError(f"expected a term as text or as a node of the ast, got {brief(repr(node))}")

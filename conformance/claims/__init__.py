@@ -1,0 +1,1 @@
+"""Claims about growth rates and speed-ups, and their measurement."""

@@ -1,0 +1,105 @@
+"""`twinrun bench`."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from twinrun.claims import plans
+from twinrun.claims.catalogue import aimed, chosen_claims
+from twinrun.claims.counts import COUNTS_FILE, counts_of, load_counts, save_counts
+from twinrun.claims.model import Claim
+from twinrun.claims.wording import describe, tally
+from twinrun.claims.workers import Task, perform_all
+from twinrun.cli.finish import finish
+from twinrun.cli.options import chosen_languages, command_line, setting_options, settings_from
+from twinrun.errors import EngineStartError, TwinrunError, UsageError
+from twinrun.invocation import Recorder
+from twinrun.reports.model import FORMAT, ClaimResult, Report
+from twinrun.runs.session import Conclusion, reserve
+from twinrun.settings import Settings
+
+
+@click.command("bench")
+@click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
+@click.option("--claim", "ids", metavar="ID", multiple=True, help="Measure just this claim. Repeatable.")
+@click.option(
+    "--claims",
+    metavar="py:FILE:NAME",
+    multiple=True,
+    help="Your own claims, for the built-in ones. Repeatable.",
+)
+@click.option(
+    "--quick", is_flag=True, help="Judge only counts of work, at small sizes: fast and deterministic."
+)
+@click.option(
+    "--record", is_flag=True, help=f"With --quick, save the counts in {COUNTS_FILE} for later runs."
+)
+@click.option(
+    "--against", "baseline", metavar="GIT_REF|SPEC", help="Fail if this revision or engine is better."
+)
+@click.option("--build", metavar="COMMAND", help="With --against, build each side's copy with this.")
+@setting_options("engine", "reference", "without", "jobs", "timeout", "memory", "out")
+def command(
+    names: tuple[str, ...],
+    ids: tuple[str, ...],
+    quick: bool,
+    record: bool,
+    baseline: str | None,
+    build: str | None,
+    **given: Any,
+) -> int:
+    """Measure the claims about growth and speed, or gate a change on their workloads."""
+    settings = replace(settings_from(given), seed=None)
+    if quick and baseline is not None:
+        raise UsageError("--quick compares with recorded counts, and cannot go with --against")
+    if record and not quick:
+        raise UsageError("--record goes with --quick")
+    if build is not None and baseline is None:
+        raise UsageError("--build goes with --against")
+    if not settings.claims and not ids:
+        chosen_languages(names, settings)  # Refuses a foreign engine whose language is not named.
+    claims = list(aimed(chosen_claims(names, ids, settings), settings, alone=baseline is not None))
+    claims = [claim for claim in claims if "work" in claim.metrics or not quick]
+    if not claims:
+        raise UsageError(f"no claim {'on counts of work ' * quick}applies to these languages and engines")
+    reserve(settings.out)
+    recorder = Recorder(command_line(), settings)
+    if baseline is not None:
+        with plans.against(baseline, build, claims, settings) as task:
+            conclusion = _run(task, claims, settings, recorder)
+    elif quick:
+        recorded = load_counts(COUNTS_FILE)
+        conclusion = _run(plans.quickly(settings, {} if record else recorded), claims, settings, recorder)
+        if record and not conclusion.exit_status:
+            save_counts(
+                COUNTS_FILE, recorded | {each.id: counts_of(each) for each in conclusion.report.claims}
+            )
+            click.echo(f"recorded in {COUNTS_FILE}")
+    else:
+        conclusion = _run(plans.in_full(settings), claims, settings, recorder)
+    return finish(conclusion, settings)
+
+
+def _run(task: Task, claims: Sequence[Claim], settings: Settings, recorder: Recorder) -> Conclusion:
+    results: dict[int, ClaimResult] = {}
+    errors: list[TwinrunError] = []
+    report = Report(format=FORMAT)
+    try:
+        with closing(perform_all(task, claims, settings.workers)) as performed:
+            for index, result in performed:
+                if isinstance(result, TwinrunError):
+                    errors.append(result)
+                else:
+                    results[index] = result
+                    click.echo(describe(result))
+    except KeyboardInterrupt:
+        report.partial = True
+    report.claims, report.invocations = [results[index] for index in sorted(results)], [recorder.invocation()]
+    if results:
+        click.echo(f"\n{tally(report.claims)}")
+        if not any(result.series or result.problems for result in report.claims):
+            errors.append(EngineStartError("nothing could be measured"))
+    return Conclusion(report, errors)

@@ -1,0 +1,38 @@
+"""`twinrun check`."""
+
+from typing import Any
+
+import click
+
+from twinrun.cli.finish import finish, prepare
+from twinrun.cli.options import (
+    COMPARING,
+    accept_option,
+    chosen_languages,
+    command_line,
+    setting_options,
+    settings_from,
+)
+from twinrun.cli.progress import progress
+from twinrun.invocation import Recorder, seeded
+from twinrun.runs.check import run_check
+from twinrun.runs.pairing import pair_up
+
+
+@click.command("check")
+@click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
+@setting_options("examples", "seed", *COMPARING)
+@accept_option
+@click.option("--fail-fast", is_flag=True, help="Stop each engine at its first new finding.")
+def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given: Any) -> int:
+    """Compare engines with the reference: saved findings first, then generated cases and laws."""
+    settings = seeded(settings_from(given))
+    languages = chosen_languages(names, settings)
+    pairings = pair_up(
+        languages, settings.engine, settings.reference, settings, accept=bool(accept), fail_fast=fail_fast
+    )
+    prepare(settings, accept)
+    click.echo(f"twinrun check, seed {settings.seed}\n")
+    with progress(lambda track: track.cases / settings.examples) as observe:
+        conclusion = run_check(pairings, Recorder(command_line(), settings), observe)
+    return finish(conclusion, settings, accept)

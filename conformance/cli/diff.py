@@ -1,0 +1,45 @@
+"""`twinrun diff`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from twinrun.cli.finish import finish, prepare
+from twinrun.cli.options import (
+    COMPARING,
+    PATH,
+    accept_option,
+    command_line,
+    input_options,
+    inputs_from,
+    setting_options,
+    settings_from,
+)
+from twinrun.cli.progress import progress
+from twinrun.invocation import Recorder
+from twinrun.languages.source import Inputs
+from twinrun.registry import find_language, resolve_names
+from twinrun.runs.diff import gather, run_diff
+from twinrun.runs.pairing import pair_up
+
+
+@click.command("diff")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH)
+@setting_options(*COMPARING)
+@click.option("--seed", type=int, hidden=True)  # Shared by every comparing command; nothing here is random.
+@input_options
+@accept_option
+def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
+    """Compare engines on programs, saved findings or a public suite, and reduce what differs."""
+    settings = replace(settings_from(given), seed=None)
+    language = given["language"] and resolve_names([given["language"]], settings.languages)[0]
+    files = gather(paths, language, settings.languages, Inputs(encoding=given["encoding"]))
+    inputs = inputs_from(given, [find_language(spec) for spec in files])
+    pairings = pair_up(list(files), settings.engine, settings.reference, settings, accept=bool(accept))
+    prepare(settings, accept)
+    recorder = Recorder(command_line(), settings)
+    with progress(lambda track: track.progress.batches / len(files[str(track.pairing.language)])) as observe:
+        conclusion = run_diff(pairings, files, inputs, given["fuel"], recorder, observe)
+    return finish(conclusion, settings, accept)

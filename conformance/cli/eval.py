@@ -1,0 +1,79 @@
+"""`twinrun eval`."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from twinrun.cli.options import PATH, input_options, inputs_from, setting_options, settings_from
+from twinrun.engines.single import evaluate_once
+from twinrun.errors import UsageError
+from twinrun.language import Language
+from twinrun.languages.context import Context
+from twinrun.languages.files import decode, read_source
+from twinrun.languages.outcome import Outcome, Stop
+from twinrun.languages.source import Source
+from twinrun.languages.suggest import suggestion
+from twinrun.registry import find_language, resolve_names, spec_for_file, unknown_extension
+from twinrun.reports.text import visible
+from twinrun.wire import outcome_to_json
+
+_EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "unsupported": 2, "crash": 3}
+
+
+@click.command("eval")
+@click.argument("path", metavar="FILE", type=PATH)
+@click.option("--engine", "spec", metavar="SPEC", help="As for `check`. [default: optimized]")
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
+@click.option("--show", "view", metavar="VIEW", help="Print one of the language's views instead; see `list`.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="[default: none]")
+@setting_options("without", "memory")
+@input_options
+def command(path: Path, spec: str | None, as_json: bool, view: str | None, **given: Any) -> int:
+    """Run one program on one engine, with no limit on fuel or time unless asked. FILE may be -."""
+    settings = replace(settings_from(given), without=given["without"])
+    named = given["language"] and resolve_names([given["language"]], settings.languages)[0]
+    if not (found := named or spec_for_file(path, settings.languages)):
+        raise unknown_extension(path, settings.languages)
+    language = find_language(found)
+    inputs = inputs_from(given, [language])
+    if view is not None and view not in language.views:
+        raise UsageError(f"{language.name} has no view {view}{suggestion(view, language.views)}")
+    context = Context(
+        frozenset(settings.without), fuel=given["fuel"], write=None if as_json else sys.stdout.write
+    )
+    try:
+        case = language.parse(_read(path, inputs.encoding), inputs)
+        if view is not None:
+            click.echo(language.views[view](case, context).removesuffix("\n"))
+            return 0
+        outcome = evaluate_once(spec, language, case, context, settings, given["timeout"])
+    except Stop as stop:
+        case, outcome = None, stop.outcome()
+    if as_json:
+        sys.set_int_max_str_digits(0)
+        click.echo(json.dumps(outcome_to_json(language, outcome)))
+    else:
+        _print(language, case, outcome)
+    chosen = language.exit_status(outcome)
+    return _EXIT_STATUS[outcome.status] if chosen is None else chosen
+
+
+def _read(path: Path, encoding: str | None) -> Source:
+    if str(path) == "-":
+        return Source(decode(sys.stdin.buffer.read(), "<stdin>", encoding), "<stdin>")
+    return read_source(path, encoding)
+
+
+def _print(language: Language[Any], case: object, outcome: Outcome) -> None:
+    sys.stdout.write(outcome.output)
+    if outcome.status == "ok":
+        sys.stdout.writelines(language.render(case, outcome.value))
+    elif language.exit_status(outcome) is None:
+        sys.stdout.flush()
+        what = f"{outcome.kind}: " if outcome.status == "crash" else ""
+        label = "" if outcome.status == "rejected" else f"{outcome.status}: {what}"
+        click.echo(visible(f"{outcome.stderr}{label}{outcome.message}"), err=True)

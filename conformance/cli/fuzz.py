@@ -1,0 +1,72 @@
+"""`twinrun fuzz`."""
+
+import re
+import time
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from twinrun.cli.finish import finish, prepare
+from twinrun.cli.options import (
+    COMPARING,
+    accept_option,
+    chosen_languages,
+    command_line,
+    setting_options,
+    settings_from,
+)
+from twinrun.cli.progress import progress
+from twinrun.errors import UsageError
+from twinrun.invocation import Recorder
+from twinrun.runs.fuzz import open_campaign, run_fuzz
+from twinrun.runs.pairing import pair_up
+from twinrun.runs.track import Track
+from twinrun.settings import Settings
+
+
+@click.command("fuzz")
+@click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
+@click.option("--time", type=float, metavar="SECONDS", help=f"The budget. [default: {Settings.time:g}]")
+@click.option(
+    "--examples", type=int, metavar="N", help="Stop after this many cases a language, in place of a time."
+)
+@click.option("--shard", metavar="I/N", default="1/1", help="Take the Ith of N shares of the cases, from 1.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "--resume", is_flag=True, help="Go on with the campaign in the output folder, even a finished one."
+)
+@setting_options("seed", *COMPARING)
+@accept_option
+def command(
+    names: tuple[str, ...], shard: str, scheduler: str | None, resume: bool, accept: str | None, **given: Any
+) -> int:
+    """Compare engines on seeded cases until the time is up. A campaign that was cut short resumes."""
+    settings = settings_from(given)
+    examples = given["examples"]
+    seconds = float("inf") if examples and given["time"] is None else settings.time
+    languages = chosen_languages(names, settings)
+    pairings = pair_up(languages, settings.engine, settings.reference, settings, accept=bool(accept))
+    campaign = open_campaign(pairings, _shard(shard), resume)
+    prepare(settings, accept)
+    done = sum(run.cases for track in campaign.tracks for run in list(track.runs.values())[:1])
+    click.echo(f"twinrun fuzz, seed {campaign.seed}{f', resumed after {done:,} cases' if done else ''}\n")
+    recorder = Recorder(command_line(), replace(settings, seed=campaign.seed))
+    started = time.monotonic()
+
+    def share(track: Track) -> float:
+        by_count = track.cases * campaign.shard[1] / examples if examples else 0.0
+        return max((time.monotonic() - started) / seconds, by_count)
+
+    with progress(share) as observe:
+        conclusion = run_fuzz(
+            pairings, campaign, recorder, observe, seconds=seconds, examples=examples, scheduler=scheduler
+        )
+    return finish(conclusion, settings, accept)
+
+
+def _shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,6})/([0-9]{1,6})", text.strip())
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise UsageError(f"--shard is I/N with I from 1 to N, such as 2/4, not {text}")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,33 @@
+"""`twinrun generate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from twinrun.cli.options import PATH, setting_options, settings_from
+from twinrun.corpus import chosen_features, write_corpus
+from twinrun.invocation import seeded
+from twinrun.registry import find_language, resolve_names
+from twinrun.reports.text import plural
+from twinrun.runs.session import reserve
+
+
+@click.command("generate")
+@click.argument("name", metavar="LANGUAGE")
+@click.option("--examples", type=int, default=100, show_default=True, metavar="N", help="Cases to write.")
+@click.option(
+    "--index", type=click.IntRange(0, 2**48 - 1), metavar="N", help="Only this case of a `fuzz` campaign."
+)
+@click.option("--features", metavar="A,B", help="Use only these. [default: all]")
+@click.option("--out", type=PATH, default=Path("twinrun-corpus"), show_default=True, metavar="DIR")
+@setting_options("seed", "reference", "timeout")
+def command(name: str, index: int | None, features: str | None, **given: Any) -> None:
+    """Write cases, each as a program and a JSON file with its expected outcome."""
+    settings = seeded(settings_from(given))
+    language = find_language(resolve_names([name], settings.languages)[0])
+    wanted = chosen_features(language, None if features is None else features.replace(",", " ").split())
+    reserve(settings.out)
+    paths = list(write_corpus(language, wanted, settings, index))
+    what = paths[0] if index is not None else f"{plural(len(paths), 'case')} to {settings.out}"
+    click.echo(f"wrote {what}; seed {settings.seed}")

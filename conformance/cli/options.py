@@ -1,0 +1,137 @@
+"""Options that several commands share, and their merging with the settings file."""
+
+import shlex
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from twinrun.errors import UsageError
+from twinrun.language import Language
+from twinrun.languages.source import Inputs
+from twinrun.languages.suggest import suggestion
+from twinrun.registry import every_spec, resolve_names
+from twinrun.settings import Settings, load_settings
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "engine": {
+        "metavar": "SPEC",
+        "multiple": True,
+        "help": "A name, py:FILE:NAME, cmd:COMMAND or 'exec:COMMAND {}'. Repeatable. [default: optimized]",
+    },
+    "reference": {"metavar": "SPEC", "help": "The engine that is taken to be right. [default: reference]"},
+    "without": {"metavar": "SWITCH", "multiple": True, "help": "Turn an optimization off. Repeatable."},
+    "skip": {"metavar": "FEATURE", "multiple": True, "help": "Treat a feature as unsupported. Repeatable."},
+    "examples": {"type": int, "metavar": "N", "help": f"Cases a language. [default: {Settings.examples}]"},
+    "seed": {"type": int, "metavar": "N", "help": "Repeat a run. [default: a new one]"},
+    "jobs": {"type": int, "metavar": "N", "help": "Worker processes. [default: one a core]"},
+    "timeout": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": f"For one case. [default: {Settings.timeout:g}]",
+    },
+    "memory": {
+        "type": int,
+        "metavar": "MIB",
+        "help": f"For each foreign engine; 0 for no limit. [default: {Settings.memory}]",
+    },
+    "reduce_time": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": f"For reducing one finding. [default: {Settings.reduce_time:g}]",
+    },
+    "known": {"type": PATH, "metavar": "FILE", "help": "The known findings. [default: twinrun-known.toml]"},
+    "out": {"type": PATH, "metavar": "DIR", "help": f"The output folder. [default: {Settings.out}]"},
+}
+
+COMPARING = (
+    "engine",
+    "reference",
+    "without",
+    "skip",
+    "jobs",
+    "timeout",
+    "memory",
+    "reduce_time",
+    "known",
+    "out",
+)
+"""The settings of every command that compares engines."""
+
+_INPUTS: dict[str, dict[str, Any]] = {
+    "facts": {
+        "type": PATH,
+        "metavar": "DIR",
+        "help": "Where input relations are. [default: beside the program]",
+    },
+    "input": {"type": PATH, "metavar": "FILE", "help": "The input document or state, in JSON or YAML."},
+    "data": {"type": PATH, "metavar": "FILE", "help": "The data document, in JSON or YAML."},
+    "query": {"help": "What to ask of a policy. [default: its package]"},
+    "encoding": {"metavar": "NAME", "help": "Of files that are neither UTF-8 nor UTF-16, such as cp1252."},
+    "option": {"metavar": "NAME=VALUE", "multiple": True, "help": "One of the language's own; see `list`."},
+    "language": {"metavar": "NAME", "help": "[default: by the file's extension]"},
+    "fuel": {"type": click.IntRange(1), "metavar": "N", "help": "The limit on a program's steps or rows."},
+}
+
+
+def setting_options(*names: str) -> Callable[[Function], Function]:
+    return _options({name: _SETTINGS[name] for name in names})
+
+
+def _options(table: Mapping[str, dict[str, Any]]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for name, attributes in reversed(list(table.items())):
+            function = click.option(f"--{name.replace('_', '-')}", **attributes)(function)
+        return function
+
+    return decorate
+
+
+input_options = _options(_INPUTS)
+
+accept_option = click.option(
+    "--accept", metavar="REASON", help="Add this run's findings to the known-findings file, with this reason."
+)
+
+
+def settings_from(given: Mapping[str, Any]) -> Settings:
+    """The settings file, overridden by those options that were given."""
+    chosen = {name: value for name, value in given.items() if value not in (None, ()) and name not in _INPUTS}
+    return replace(load_settings(), **chosen)
+
+
+def inputs_from(given: Mapping[str, Any], languages: Sequence[Language[Any]]) -> Inputs:
+    known = [name for language in languages for name in language.options]
+    options = {}
+    for option in given["option"]:
+        name, equals, value = option.partition("=")
+        if name not in known:
+            hint = suggestion(name, known) if known else f"; {languages[0].name} has none"
+            raise UsageError(f"unknown option {name}{hint}")
+        options[name] = value if equals else "true"
+    for name in ("facts", "input", "data"):
+        if given[name] is not None and not given[name].exists():
+            raise UsageError(f"--{name}: there is no {given[name]}")
+    return Inputs(given["facts"], given["input"], given["data"], given["query"], given["encoding"], options)
+
+
+def chosen_languages(names: Sequence[str], settings: Settings) -> list[str]:
+    """Those named, else those of the settings, else all."""
+    from twinrun.engines.specs import is_foreign
+
+    foreign = next(filter(is_foreign, (*settings.engine, settings.reference)), None)
+    if foreign and not names and not settings.languages:
+        command = click.get_current_context().info_name
+        raise UsageError(f"name the language of {foreign}, as in: twinrun {command} datalog --engine ...")
+    return resolve_names(names or settings.languages or every_spec(), settings.languages)
+
+
+def command_line() -> str:
+    return shlex.join(["twinrun", *sys.argv[1:]])

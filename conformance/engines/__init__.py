@@ -1,0 +1,1 @@
+"""Engines: everything that turns a case into an outcome, behind one interface."""

@@ -1,0 +1,71 @@
+"""What the harness needs of an engine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+from twinrun.errors import cannot_start
+from twinrun.language import Language
+from twinrun.languages.context import Context
+from twinrun.languages.outcome import Outcome, Stop
+from twinrun.languages.suggest import suggestion
+from twinrun.request import Declaration
+
+Evaluator = Callable[[Any, Context], Outcome]
+
+
+class Engine(ABC):
+    """Turns a case into an outcome. Whatever the engine does, `run` returns, unless it cannot be started."""
+
+    def __init__(self, name: str, language: Language[Any], built_in: bool) -> None:
+        self.name = name
+        self.language = language
+        self.built_in = built_in
+        """It is the language's own reference or optimized engine."""
+        self.features = frozenset(language.features)
+        self.switches: tuple[str, ...] = ()
+        self.version = ""
+
+    @abstractmethod
+    def run(self, case: Any, context: Context, timeout: float) -> Outcome:
+        """Also fills in the context's `fired` and `work`."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """End its process, if it has one. A later `run` starts a fresh one."""
+
+    def declare(self, declaration: Declaration) -> None:
+        known = self.language.features
+        for feature in declaration.features or ():
+            if feature not in known:
+                problem = f"it declares the unknown feature {feature}{suggestion(feature, known)}"
+                raise cannot_start(self.name, problem, "", f"twinrun list {self.language.name}")
+        self.features = frozenset(known if declaration.features is None else declaration.features)
+        self.switches = tuple(dict.fromkeys(declaration.switches))
+        self.version = declaration.version
+
+
+def evaluate_safely(evaluate: Evaluator, case: object, context: Context) -> Outcome:
+    """An evaluator's outcome, with any exception that the language does not define as a crash."""
+    try:
+        return evaluate(case, context)
+    except Stop as stop:
+        return stop.outcome()
+    except Exception as error:
+        return crashed(error)
+
+
+def crashed(error: BaseException) -> Outcome:
+    import traceback
+
+    # Without the frames that lead here, and without the middle of a runaway recursion.
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    trace = "".join(traceback.format_exception(error, limit=-min(8, max(1, len(frames) - 1)), chain=False))
+    kind = type(error).__name__
+    if frames and not isinstance(error, RecursionError | MemoryError):
+        kind += f" in {frames[-1].f_code.co_name}"
+    return Outcome("crash", kind=kind, message=str(error)[:1000], stderr=trace[-4000:])
+
+
+def timed_out(seconds: float) -> Outcome:
+    return Outcome("timeout", kind="timeout", message=f"no answer within {seconds:g} s")

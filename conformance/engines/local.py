@@ -1,0 +1,28 @@
+"""A language's own evaluator, run in this process."""
+
+from typing import Any
+
+from twinrun.engines.base import Engine, Evaluator, evaluate_safely, timed_out
+from twinrun.language import Language
+from twinrun.languages.context import Context
+from twinrun.languages.outcome import Outcome
+from twinrun.processes import watchdog
+from twinrun.request import Declaration
+
+
+class LocalEngine(Engine):
+    def __init__(
+        self, name: str, language: Language[Any], evaluate: Evaluator, declaration: Declaration
+    ) -> None:
+        super().__init__(name, language, built_in=True)
+        self._evaluate = evaluate
+        self.declare(declaration)
+
+    def run(self, case: Any, context: Context, timeout: float) -> Outcome:
+        try:
+            return watchdog.within(timeout, evaluate_safely, self._evaluate, case, context)
+        except watchdog.Expired:
+            return timed_out(timeout)
+
+    def close(self) -> None:
+        """It has no process."""

@@ -1,0 +1,1 @@
+"""From a failing case to a finding: reduction, blame, grouping and storage."""

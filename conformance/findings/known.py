@@ -1,0 +1,86 @@
+"""The known-findings file: findings that a team has accepted, each with its reason."""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import msgspec
+
+from twinrun.errors import UsageError
+from twinrun.languages.files import read_source
+from twinrun.languages.suggest import suggestion
+from twinrun.reports.model import Finding
+from twinrun.reports.storage import write_atomically
+from twinrun.settings import read_toml
+
+FORMAT = 1
+
+
+class KnownFinding(msgspec.Struct, frozen=True, kw_only=True):
+    """What the entry covers is not stored: it is worked out each time, by running the program."""
+
+    id: str
+    language: str
+    engine: str
+    symptom: str
+    reason: str
+    program: str
+
+
+def read_known(path: Path) -> tuple[KnownFinding, ...]:
+    document = read_toml(path)
+    if not document:
+        return ()
+    version, tables = document.pop("format", None), document.pop("finding", [])
+    if version != FORMAT:
+        newer = type(version) is int and version > FORMAT
+        problem = (
+            f"has format {version}: upgrade twinrun" if newer else f"must begin with `format = {FORMAT}`"
+        )
+        raise UsageError(f"{path} {problem}")
+    if document or not isinstance(tables, list):
+        raise UsageError(
+            f"{path}: unexpected {next(iter(document), 'table')}; each entry starts with [[finding]]"
+        )
+    return tuple(_entry(table, path, number) for number, table in enumerate(tables))
+
+
+def _entry(table: object, path: Path, number: int) -> KnownFinding:
+    fields = KnownFinding.__struct_fields__
+    try:
+        for key in table if isinstance(table, dict) else ():
+            if key not in fields:
+                raise ValueError(f"unknown key {key}{suggestion(key, fields)}")
+        entry = msgspec.convert(table, KnownFinding)
+        if not entry.reason.strip():
+            raise ValueError("the reason is empty")
+    except (ValueError, msgspec.ValidationError) as problem:
+        lines = read_source(path).text.split("\n")
+        starts = [line for line, text in enumerate(lines, 1) if text.strip().startswith("[[finding]]")]
+        place = f"{path}:{starts[number]}" if number < len(starts) else str(path)
+        raise UsageError(f"{place}: in this entry, {problem}") from None
+    return entry
+
+
+def append_known(path: Path, findings: Iterable[tuple[str, str, Finding]], reason: str) -> None:
+    """Add `(language, engine, finding)` entries, leaving what the file already says as it is."""
+    text = read_source(path).text if path.exists() else ""
+    if not path.exists() or not read_toml(path):
+        text += f"{chr(10) if text else ''}format = {FORMAT}\n"
+    for language, engine, finding in findings:
+        keys = {"id": finding.id, "language": language, "engine": engine, "symptom": finding.symptom}
+        lines = [f"{key} = {_quoted(value)}" for key, value in (keys | {"reason": reason}).items()]
+        text = "\n".join(
+            [text.rstrip("\n"), "", "[[finding]]", *lines, f"program = {_block(finding.source)}", ""]
+        )
+    write_atomically(path, text.encode(errors="replace"))
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _block(text: str) -> str:
+    literal = "'''" not in text and not re.search(r"[\x00-\x08\x0b-\x1f\x7f]|'\Z", text)
+    return f"'''\n{text}'''" if literal else _quoted(text)

@@ -1,0 +1,1 @@
+"""Planted bugs, which measure the harness itself."""

@@ -1,0 +1,45 @@
+"""Time limits on code that runs in this process.
+
+One repeating alarm serves every call, so that a call costs no system call. Only a process of our own starts
+it: in a user's process, the signal may be spoken for.
+"""
+
+import signal
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_TICK_SECONDS = 0.1
+_NEVER = float("inf")
+
+_deadline = _NEVER
+
+
+class Expired(BaseException):
+    """Not an `Exception`, so that the code under the limit does not catch it."""
+
+
+def start(stuck_after: float) -> None:
+    """Start the alarm. If machine code keeps Python from hearing it for `stuck_after` CPU seconds, die."""
+
+    def tick(*_: object) -> None:
+        signal.setitimer(signal.ITIMER_PROF, stuck_after)
+        if time.monotonic() > _deadline:
+            raise Expired
+
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.signal(signal.SIGALRM, tick)
+    signal.setitimer(signal.ITIMER_PROF, stuck_after)
+    signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
+
+
+def within(seconds: float, function: Callable[..., T], *arguments: object) -> T:
+    """Call a function. Raises `Expired` if it is still running after `seconds` and the alarm is on."""
+    global _deadline
+    try:
+        _deadline = time.monotonic() + seconds
+        return function(*arguments)
+    finally:
+        _deadline = _NEVER
