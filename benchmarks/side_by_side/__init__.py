@@ -1,0 +1,1 @@
+"""The workloads of `tables.py`, as each engine is best given them."""

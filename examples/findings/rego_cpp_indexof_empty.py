@@ -1,0 +1,15 @@
+"""rego-cpp's `indexof` finds the empty string, where OPA's fails."""
+
+import json
+
+from regopy import Interpreter
+
+POLICY = """package t
+p := indexof("a", "")
+"""
+
+print("expected:", "undefined")
+engine = Interpreter()
+engine.add_module("t.rego", POLICY)
+package = engine.query("x := data.t").results[0].bindings["x"]
+print("actual:  ", json.dumps(package["p"]) if "p" in package else "undefined")

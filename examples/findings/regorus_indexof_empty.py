@@ -1,0 +1,15 @@
+"""Regorus's `indexof` gives a number for the empty string, where OPA's fails."""
+
+import json
+
+from regorus import Engine
+
+POLICY = """package t
+p := indexof("", "")
+"""
+
+print("expected:", "undefined")
+engine = Engine()
+engine.add_policy("t.rego", POLICY)
+package = json.loads(engine.eval_query_as_json("data.t"))["result"][0]["expressions"][0]["value"]
+print("actual:  ", json.dumps(package["p"]) if "p" in package else "undefined")
