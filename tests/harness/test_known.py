@@ -1,0 +1,80 @@
+"""The known-findings file."""
+
+import pytest
+from harness_tools import CALC, MINIATURES, twinrun
+
+from twinrun.findings.known import append_known, read_known
+from twinrun.reports.model import Finding
+
+ENGINE = "py:mine.py:run"
+
+
+def install(folder, miniature):
+    support = MINIATURES.parent
+    (folder / "mine.py").write_text(
+        f"import sys\nsys.path.append({str(support)!r})\nfrom harness_miniatures import {miniature} as run\n"
+    )
+
+
+def check(folder, *words):
+    return twinrun(folder, "check", CALC, "--engine", ENGINE, *words)
+
+
+@pytest.fixture
+def accepted(tmp_path):
+    install(tmp_path, "floors")
+    assert check(tmp_path, "--seed=1", "--accept", 'rounds "down"').status == 0
+    return tmp_path
+
+
+def test_known_findings_pass_on_other_seeds_but_do_not_swallow_another_bug(accepted):
+    ran = check(accepted, "--seed=2")
+    assert ran.status == 0
+    assert {(f["known"], f["reason"]) for f in ran.findings} == {(True, 'rounds "down"')}
+    assert sum(f["occurrences"] for f in ran.findings) > 20
+
+    install(accepted, "floors_and_squares")
+    ran = check(accepted, "--seed=1")
+    assert ran.status == 1
+    assert "(7 * 7)" in [f["source"] for f in ran.findings if not f["known"]]
+
+
+def test_a_fixed_bug_leaves_a_stale_entry(accepted):
+    install(accepted, "right")
+    ran = check(accepted, "--examples=20")
+    assert ran.status == 0
+    assert ran.run["stale"] == [entry.id for entry in read_known(accepted / "twinrun-known.toml")]
+    assert "stale" in ran.out
+
+
+@pytest.mark.parametrize("source", ["a\n", "'''", "it's'", "\\n\t\x7f\x00\r", "\né😀"])
+def test_any_program_survives_the_file_and_comments_stay(source, tmp_path):
+    path = tmp_path / "known.toml"
+    path.write_text("# Reviewed weekly.\n")
+    finding = Finding(
+        id="x", kind="", source=source, expected={}, actual={}, culprit=[], known=False, replay=""
+    )
+    append_known(path, [("calc", "e", finding)], "one")
+    append_known(path, [("calc", "e", finding)], source + "two")
+    assert [(e.program, e.reason) for e in read_known(path)] == [(source, "one"), (source, source + "two")]
+    assert path.read_text().startswith("# Reviewed weekly.\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format = 2", "upgrade twinrun"),
+        ("[[finding]]", "must begin with `format = 1`"),
+        (
+            "format = 1\n\n[[finding]]\nreasn = 'x'",
+            "twinrun-known.toml:3: in this entry, unknown key reasn; did you",
+        ),
+        ("format = 1\n[[finding]]\nid = 'x'", "missing required field `language`"),
+        ("format = ", "twinrun-known.toml: Invalid value"),
+    ],
+)
+def test_a_bad_file_is_explained(text, message, tmp_path):
+    (tmp_path / "twinrun-known.toml").write_text(text)
+    ran = twinrun(tmp_path, "check", CALC)
+    assert ran.status == 2
+    assert message in ran.err

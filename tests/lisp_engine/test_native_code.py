@@ -1,0 +1,153 @@
+import signal
+import threading
+
+import pytest
+from lisp_engine_runs import checked
+from lisp_engines import read, run
+
+from twinrun.builtin.lisp import LANGUAGE
+from twinrun.generators.lisp import workloads
+from twinrun.languages.context import Context
+from twinrun.optimized.lisp import SWITCHES
+from twinrun.optimized.lisp.native import compiler
+
+COVERED = {
+    "recursion": (workloads.fib(10), "55"),
+    "tak": (workloads.tak(2), "3"),
+    "loop over globals": (workloads.numeric_loop(10), "22.5"),
+    "lists": (workloads.list_sums(2), "1.001e+06"),
+    "template macros": (workloads.macro_loop(10), "5"),
+    "mutual recursion": (
+        "(set even (fn (n) (cond ((= n 0) 'yes) (#t (odd (- n 1))))))"
+        "(set odd (fn (n) (cond ((= n 0) 'no) (#t (even (- n 1)))))) (even 9)",
+        "no",
+    ),
+    "a local made in a loop": ("((fn (n) (while (> n 0) (set t (* n 2)) (set n (- n 1))) t) 3)", "2"),
+    "captured variable": ("(set f (let (n 0) (fn () (set n (+ n 1)) n))) (f) (f) (f)", "3"),
+    "function as argument": (
+        "(set map (fn (f l) (cond (l (cons (f (car l)) (map f (cdr l))))))) (set sq (fn (x) (* x x)))"
+        "((fn () (map sq (map car '((1) (2))))))",
+        "(1 4)",
+    ),
+    "rest and missing": (
+        "(set r 7) (set g (fn (a . r) r)) ((fn () (list (g) (g 1) (g 1 2))))",
+        "(7 nil (2))",
+    ),
+    "mutation": ("((fn (p) (setcdr p (setcar p 2)) p) (list 1))", "(2 . 2)"),
+    "signed zero, subnormal": (
+        "((fn (x) (list (* x 0) (/ 1e-308 1e10) (= 0 -0))) -1)",
+        "(-0 9.99999e-319 #t)",
+    ),
+}
+
+FALLING_BACK = {
+    "overflow under operands": "(set g (fn (x) (* x x))) ((fn (x) (list (g 2) (g x) (g 3))) 1e200)",
+    "effects before": "(set n 0) ((fn (p) (set n (+ n 1)) (setcar p n) (print p) (set n (+ n 1))) (list 0))",
+    "binding": "(set g (fn (x) (print x))) ((fn () (let (a (+ 1 2) b (g a) c (+ a b)) c)))",
+    "clause test": "(set g (fn (x) (print x))) ((fn () (cond ((g nil) 1) ((g 2) 3))))",
+    "loop test": "(set g (fn (x) (print x))) (set i 0) (while (g (< i 3)) (set i (+ i 1)) i)",
+    "closure over a let": "(set f ((fn (a) (let (b (+ a 1)) (fn () (set b (+ a b)) b))) 1)) (f) (f)",
+    "operator set inside": "((fn (x) (set x (+ x 3)) (set + *) (+ x 3)) 2)",
+    "type error in a chain": "(set g (fn (x) (+ x 1))) (set f (fn (x) (* 2 (g x)))) (f 1) (f 'a)",
+    "variable never made": "((fn (c) (cond ((< c 0) (set t 1))) t) 1)",
+    "inside an expansion": "(set m (macro (x) `(+ 1 ,x))) ((fn (v) (m (m v))) nil)",
+    "running code": "(set c '(cons (+ 1 2) (setcar c 0))) (((macro () (list 'fn () c))))",
+    "many variables": f"((fn () (let ({' '.join(f'v{i} (+ {i} 1)' for i in range(20))}) (print v0 v9 v19))))",
+}
+
+REBOUND = {
+    "operator": "(set f (fn (x) (+ x 3))) (f 2) (set + *) (f 2)",
+    "callee": "(set g (fn () 1)) (set f (fn () (g))) (f) (set g (fn () 2)) (f)",
+    "truth": "(set f (fn () (cond ((< 1 2) 3)))) (f) (set #t nil) (f)",
+    "shadowing": "(set v 1) (let (f (fn () (+ v 0) (car '(1))) a (f) car cdr) (list a (f)))",
+    "two frames become one": (
+        "(set make (fn (n) (list (fn () (set n (+ n 1))) (fn (g) (g) (+ n 0)))))"
+        "(set a (make 0)) (set b (make 10)) (set f (car (cdr a))) (list (f (car b)) (f (car a)))"
+    ),
+    "code": "(set c '(+ 1 2)) (set f ((macro () (list 'fn () c)))) (f) (setcar c '-) (f)",
+}
+
+
+@pytest.mark.parametrize("name", COVERED)
+def test_machine_code_finishes_without_falling_back(name):
+    program, value = COVERED[name]
+    outcome, fired = checked(program, "jit")
+    assert outcome.value == value
+    assert "native-code" in fired
+    assert "fall-back" not in fired
+    checked(program, "hot")
+
+
+@pytest.mark.parametrize("name", FALLING_BACK)
+def test_a_fall_back_is_exact(name):
+    assert "fall-back" in checked(FALLING_BACK[name], "jit")[1]
+
+
+@pytest.mark.parametrize("name", REBOUND)
+def test_code_is_not_entered_once_an_assumption_fails(name):
+    assert "stale-code" in checked(REBOUND[name], "jit")[1]
+
+
+@pytest.mark.parametrize("switch", SWITCHES)
+def test_a_switch_fires_only_when_it_is_on(switch):
+    program = (
+        f"(set f (fn (x) (list x))) (f (+ 1 2)) (f 1) (while (< (car (f 1)) 0)) {workloads.macro_loop(8)}"
+    )
+    program += "(let (i 0) (while (< i 5) (f i) (increase i)))"
+    program, tier = (workloads.fib(6), "hot") if switch == "recursion-inlining" else (program, "gc")
+    assert switch in checked(program, tier)[1]
+    assert switch not in checked(program, tier, without=[switch])[1]
+
+
+def test_only_hot_code_is_compiled():
+    assert "native-code" not in checked(workloads.fib(10), "auto")[1]
+    assert "native-code" in checked(workloads.fib(16), "auto")[1]
+    assert "native-code" not in checked(workloads.fib(16), "interpreter")[1]
+
+
+def test_the_end_of_a_slice_changes_nothing(monkeypatch):
+    monkeypatch.setattr(compiler, "_INSTRUCTIONS_PER_SLICE", 500)
+    for program in (workloads.fib(10), workloads.list_sums(1), workloads.macro_loop(50)):
+        assert "fall-back" in checked(program, "jit")[1]
+
+
+def test_a_function_too_large_to_compile_whole_still_runs():
+    outcome, fired = checked(f"((fn (n) {'(set n (+ n 1)) ' * 700} n) 0)", "jit")
+    assert outcome.value == "700"
+    assert "fall-back" in fired
+
+
+@pytest.mark.parametrize("tier", ["auto", "interpreter", "jit", "hot", "gc"])
+def test_what_never_ends_is_a_limit(tier):
+    assert run("(while 1)", tier, fuel=10_000).kind == "fuel"
+    assert run("(set f (fn (n) (+ 1 (f n)))) (f 0)", tier).kind == "depth"
+
+
+def test_recursion_that_falls_back_at_every_level_does_not_use_the_c_stack():
+    program = "(set f (fn (n) (cond ((> n 0) (type n) (+ 1 (f (- n 1)))) (#t 0)))) (f 5000)"
+    outcomes = []
+    before = threading.stack_size(512 << 10)
+    try:
+        thread = threading.Thread(target=lambda: outcomes.append(run(program, "jit")))
+        thread.start()
+    finally:
+        threading.stack_size(before)
+    thread.join()
+    assert outcomes[0].value == "5000"
+
+
+def test_an_interrupt_stops_machine_code():
+    case, context = read("(while 1)"), Context(tier="jit")
+
+    def interrupt(number, frame):
+        if "fall-back" in context.fired:
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.05, 0.05)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            LANGUAGE.optimized(case, context)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)

@@ -1,0 +1,68 @@
+"""Each law holds for the reference, and an engine with a fault of its kind breaks it."""
+
+from contextlib import suppress
+from itertools import count
+
+import pytest
+from rego_examples import parsed, run, source_of
+
+from twinrun.builtin.rego import LANGUAGE
+from twinrun.generators.choices import SeededChoices
+from twinrun.languages.outcome import Outcome
+from twinrun.languages.rego.query import Answer
+from twinrun.languages.rego.values import UNDEFINED, Obj
+from twinrun.laws import NotApplicable, Trial
+
+LOOP = "p contains x if { some x in input.a; x > 0 }"
+calls = count()
+
+
+def reference(case):
+    return run(LANGUAGE.reference, case)
+
+
+def answering(value):
+    return Outcome("ok", Answer(value))
+
+
+def unbound_queries(change):
+    """An engine that changes the answers to a body, unless its variables are given."""
+
+    def engine(case):
+        outcome = reference(case)
+        return answering(change(outcome.value.result)) if len(case.query) == 2 else outcome
+
+    return engine
+
+
+FAULTS = {
+    "determinism": (LOOP, lambda case: answering(next(calls))),
+    "soundness": (LOOP, unbound_queries(lambda found: frozenset(Obj(each | {"x": 9}) for each in found))),
+    "completeness": (LOOP, unbound_queries(lambda found: frozenset(x for x in found if x["x"] == 1))),
+    "not-binds-nothing": (
+        LOOP,
+        lambda case: answering(frozenset([Obj({"x": 9})])) if case.query[-1].negated else reference(case),
+    ),
+    "inhabits-its-type": ("p := count(input.a)", lambda case: answering("2")),
+    "no-type-error": ("p := 1 + count([1])", lambda case: Outcome("error", kind="eval_type_error")),
+    "residual-agrees": (
+        "p := data.a[0]",
+        lambda case: reference(case) if case.data else answering(UNDEFINED),
+    ),
+}
+
+
+def results(law, rules, engine):
+    case = parsed(source_of(rules))
+    found = []
+    for seed in range(4):
+        with suppress(NotApplicable):
+            found.append(law.check(Trial(case, engine(case), SeededChoices(seed), engine, LANGUAGE.compare)))
+    return found
+
+
+@pytest.mark.parametrize("law", LANGUAGE.laws, ids=lambda law: law.name)
+def test_a_law_holds_and_can_be_broken(law):
+    rules, faulty = FAULTS[law.name]
+    assert results(law, rules, reference) == [None] * 4
+    assert all(results(law, rules, faulty) or [None])
