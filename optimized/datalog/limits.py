@@ -8,9 +8,10 @@ MAX_PYTHON_ROWS = 10_000_000
 MAX_NATIVE_ROWS = 100_000_000
 MAX_NATIVE_BYTES = 4 << 30
 MAX_SYMBOL_LENGTH = 1_000_000
+NATIVE_DISCOUNT = 32
+"""So many steps of machine code take one unit of fuel."""
 
 _CHECK_INTERVAL = 1 << 20
-_NATIVE_DISCOUNT = 32
 
 
 class Outgrown(Exception):
@@ -42,7 +43,7 @@ class Meter:
     def charge_native(self, work: int) -> None:
         """Fuel is there to bound time, so work in machine code takes only a share of it."""
         self.left -= work
-        self._fuel += work * (_NATIVE_DISCOUNT - 1) // _NATIVE_DISCOUNT
+        self._fuel += work * (NATIVE_DISCOUNT - 1) // NATIVE_DISCOUNT
 
     def settle(self, rows: int = 0) -> None:
         """`rows` is the number that the running plan holds, and has not yet added to their relation."""

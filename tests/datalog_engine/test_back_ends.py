@@ -45,6 +45,9 @@ PROGRAMS = {
     "symbols": ".decl w(x: symbol) .decl o(x: symbol, y: symbol, n: number) .output o\n"
     f'{WORDS} o(x, max(y, "c"), strlen(x)) :- w(x), w(y), x < y.'
     "o(x, m, -1) :- w(x), m = min y : { w(y), y > x }.",
+    "patterns": ".decl w(x: symbol) .decl o(x: symbol, y: symbol) .output o\n"
+    f'{WORDS} w("."). w("("). o(x, "a") :- w(x), match("a?b", x). o(x, "b") :- w(x), !match(".", x).'
+    'o(x, y) :- w(x), w(y), match(x, y). o(x, z) :- o(x, y), w(z), !match(y, max(z, "B")), match("é|", z).',
     "strata that alternate": ".decl w(x: symbol) .decl a(x: symbol) .decl b(x: symbol)\n"
     ".decl o(x: symbol) .output o\n"
     f'{WORDS} a(x) :- w(x), x > "a". b(cat(x, y)) :- a(x), w(y). o(x) :- b(x), !a(x), x < "c".',
@@ -116,6 +119,13 @@ def test_a_small_input_that_explodes_goes_native_within_one_rule():
     outcome, context = run(source)
     assert set(outcome.value["o"]) == {(total,) for total in range(298)}
     assert {"handover", "compilation", "native"} <= context.fired
+
+
+def test_a_recursion_that_matches_goes_native():
+    source = '.decl o(x: symbol, n: number) .output o o("a", 0). o("b", 0). '
+    outcome, context = run(source + 'o(x, n + 1) :- o(x, n), n < 100000, match("a+", x).')
+    assert set(outcome.value["o"]) == {("b", 0), *[("a", n) for n in range(100_001)]}
+    assert "native" in context.fired
 
 
 def test_text_in_a_symbol_never_becomes_code():

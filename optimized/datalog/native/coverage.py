@@ -1,4 +1,4 @@
-"""What machine code leaves to Python: making and matching symbols, and the classes of an eqrel."""
+"""What machine code leaves to Python: making symbols, and the classes of an eqrel."""
 
 from collections.abc import Iterable
 
@@ -34,8 +34,8 @@ def _covers(step: Step, database: Database) -> bool:
             return not _makes_symbols([numbers.start, numbers.stop, numbers.step])
         case Fold():
             return True
-        case Matching():
-            return False
+        case Matching(pattern, text):
+            return not _makes_symbols([pattern, text])
 
 
 def _makes_symbols(terms: Iterable[Term | None]) -> bool:

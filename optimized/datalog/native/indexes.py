@@ -44,7 +44,7 @@ class Index:
         self._sieve = sieve
         self.header = IndexHeader(owner=id(self))
         self._heap = heap
-        self._slots = self._pool = Block(heap, 0)
+        self._slots, self._pool = Block(heap, 0), Block(heap, 0)
         self._resize(0, heap.sizes.fewest_slots)
 
     def __call__(self) -> None:
@@ -54,7 +54,7 @@ class Index:
             self._resize(header.mask + 1, 2 * (header.mask + 1))
         if header.needed > header.pool_room:
             room, row = max(2 * header.needed, self._heap.sizes.fewest_slots), 4 * len(self.shape.payload)
-            self._pool = self._pool.moved(row * room, kept=row * header.used)
+            self._pool.grow(row * room)
             header.pool, header.pool_room = self._pool.address, room
 
     def _resize(self, old_count: int, count: int) -> None:

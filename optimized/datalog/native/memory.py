@@ -2,6 +2,7 @@
 
 import ctypes
 import mmap
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from twinrun.optimized.datalog.native.ir import Function, pointer
 
 _MAPPED = 1 << 18
 """From this size on a block is mapped, so that it takes memory only where used, and gives it all back."""
+_CAN_REMAP = sys.platform == "linux"
+"""There a mapping grows without a copy, so that the old and the new never take memory together."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,34 +40,38 @@ class Heap:
 
 
 class Block:
-    """Zeroed bytes that never move."""
+    """Zeroed bytes, which move only when they grow."""
 
     _charged = 0
 
     def __init__(self, heap: Heap, size: int) -> None:
         self._heap = heap
-        if heap.used + size > limits.MAX_NATIVE_BYTES:
+        self.bytes: bytearray | mmap.mmap = bytearray()
+        self.grow(size)
+
+    def grow(self, size: int) -> None:
+        """Keeps the contents, perhaps at another address."""
+        more = size - self._charged
+        if self._heap.used + more > limits.MAX_NATIVE_BYTES:
             raise LimitReached("memory", f"the relations need more than {limits.MAX_NATIVE_BYTES >> 20} MB")
         try:
-            self.bytes = bytearray(size or 1) if size < _MAPPED else _mapping(size)
+            if _CAN_REMAP and isinstance(self.bytes, mmap.mmap):
+                self.bytes.resize(size)
+            else:
+                old, self.bytes = self.bytes, bytearray(size or 1) if size < _MAPPED else _mapping(size)
+                self.bytes[: len(old)] = old
         except (OSError, MemoryError):
             raise LimitReached("memory", "the system has no more memory for the relations") from None
         self.address = ctypes.addressof(ctypes.c_char.from_buffer(self.bytes))
         self._charged = size
-        heap.used += size
+        self._heap.used += more
 
     def __del__(self) -> None:
         self._heap.used -= self._charged
 
-    def moved(self, size: int, kept: int) -> "Block":
-        """A new block that begins with the first `kept` bytes of this one."""
-        block = Block(self._heap, size)
-        ctypes.memmove(block.address, self.address, kept)
-        return block
-
 
 def _mapping(size: int) -> mmap.mmap:
-    mapping = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    mapping = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
     # Random access to a large table is mostly misses of the address cache. Not every kernel can help.
     with suppress(AttributeError, OSError):
         mapping.madvise(mmap.MADV_HUGEPAGE)

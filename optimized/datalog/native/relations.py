@@ -43,7 +43,7 @@ class PackedRelation:
             while self._capacity * _EIGHTHS_FULL // 8 < needed:
                 self._capacity *= 2
             room = min(self._capacity * _EIGHTHS_FULL // 8, max(needed, limits.MAX_NATIVE_ROWS + 1))
-            self.rows = self.rows.moved(4 * self.width * room, kept=4 * self.width * header.count)
+            self.rows.grow(4 * self.width * room)
             header.rows, header.room = self.rows.address, room
         self.build_set(pending)
 

@@ -1,10 +1,12 @@
 """A plan as a function of nested loops, which gathers the rows that it derives and adds them in batches."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from twinrun.languages.datalog.syntax import Comparison, Term, Variable
+from twinrun.languages.datalog.core import Matching
+from twinrun.languages.datalog.syntax import Comparison, Constant, Term, Variable
+from twinrun.optimized.datalog.limits import NATIVE_DISCOUNT
 from twinrun.optimized.datalog.native import arithmetic, sets
 from twinrun.optimized.datalog.native.indexes import Index, Sieve
 from twinrun.optimized.datalog.native.ir import Function
@@ -78,6 +80,8 @@ class RuleWriter:
                     self._f.require(holds, self._next)
                 case Enumerate():
                     self._enumerate(step)
+                case Matching():
+                    self._match(step)
                 case Fold():
                     self._fold(step)
 
@@ -170,20 +174,37 @@ class RuleWriter:
             number = f.let(f"add i64 {start}, {f.let(f'mul i64 {index}, {stride}')}")
             self._values[numbers.variable] = f.let(f"trunc i64 {number} to i32")
 
+    def _match(self, step: Matching) -> None:
+        pattern, text = self._value(step.pattern), self._value(step.text)
+
+        def ask() -> list[str]:
+            self._spend(NATIVE_DISCOUNT)
+            return [self._storage.matcher.emit_match(self._f, pattern, text)]
+
+        # Pairs of pattern and text could fill the memory, but texts alone cannot.
+        [matches] = self._remembered([text], 1, ask) if isinstance(step.pattern, Constant) else ask()
+        self._require(f"eq i32 {matches}, {int(step.wanted)}")
+
     def _fold(self, step: Fold) -> None:
-        """An index remembers, for the outer variables, the result and whether there is one."""
-        f, failed = self._f, self._next
+        failed = self._next
         outer = [self._values[name] for name in step.outer] or ["0"]
-        results = self._storage.scratch_index(len(outer), 2)
-        f.enter(look_up := f.label())
-        result, count = results.emit_lookup(f, outer)
-        with f.when(f.let(f"icmp eq i64 {count}, 0"), then=look_up):
-            results.emit_addition(f, self._on_stack([*outer, *self._aggregate(step, outer)]), "1")
+        self._values[step.variable], is_defined = self._remembered(
+            outer, 2, lambda: self._aggregate(step, outer)
+        )
         self._next = failed
-        self._values[step.variable], is_defined = f.read(result, (0, 1))
         self._require(f"ne i32 {is_defined}, 0")
 
+    def _remembered(self, key: Sequence[str], width: int, compute: Callable[[], list[str]]) -> list[str]:
+        """The cells that `compute` gives. Its code runs once for each key, and an index keeps the result."""
+        f, results = self._f, self._storage.scratch_index(len(key), width)
+        f.enter(look_up := f.label())
+        result, count = results.emit_lookup(f, key)
+        with f.when(f.let(f"icmp eq i64 {count}, 0"), then=look_up):
+            results.emit_addition(f, self._on_stack([*key, *compute()]), "1")
+        return f.read(result, range(width))
+
     def _aggregate(self, step: Fold, outer: Sequence[str]) -> list[str]:
+        """The result, and whether there is one."""
         f = self._f
         adds = step.op in ("count", "sum")
         total, is_defined = f.slot("i32", 0), f.slot("i32", int(adds))

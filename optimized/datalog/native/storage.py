@@ -12,6 +12,7 @@ from twinrun.optimized.datalog import limits
 from twinrun.optimized.datalog.database import Database
 from twinrun.optimized.datalog.native.gauge import Gauge
 from twinrun.optimized.datalog.native.indexes import Index, Shape, Sieve
+from twinrun.optimized.datalog.native.matching import Matcher
 from twinrun.optimized.datalog.native.memory import Heap, Sizes
 from twinrun.optimized.datalog.native.relations import PackedRelation
 from twinrun.optimized.datalog.native.results import PackedRows
@@ -26,6 +27,7 @@ class Storage:
         self.heap = Heap(sizes)
         self.gauge = Gauge(database.meter)
         self.symbols = Symbols()
+        self.matcher = Matcher(self.symbols)
         self.indexes_in_use: dict[Index, str] = {}
         """Those of the stratum that is being compiled, each with its relation."""
         self._database = database
