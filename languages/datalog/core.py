@@ -12,23 +12,23 @@ It has no groups, casts, multiple heads or aggregate witnesses. In it:
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 from twinrun.languages.datalog.rows import Row, Table
 from twinrun.languages.datalog.syntax import Atom, Comparison, Term
+from twinrun.languages.records import frozen
 
 Kind = Literal["number", "symbol"]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Absence:
     """No row matches the atom, whose variables are all bound."""
 
     atom: Atom
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Matching:
     """Whether the whole text matches the pattern is `wanted`. An invalid pattern matches nothing."""
 
@@ -37,7 +37,7 @@ class Matching:
     wanted: bool
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Enumeration:
     """`variable` is one of a range. If it is bound already, this is a test.
 
@@ -50,7 +50,7 @@ class Enumeration:
     step: Term | None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Aggregation:
     """`variable` is `op` over the distinct assignments to `local` that satisfy the body, or is tested for it.
 
@@ -70,7 +70,7 @@ class Aggregation:
 Condition = Atom | Absence | Comparison | Matching | Enumeration | Aggregation
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Clause:
     """One head, and a body that can be evaluated from left to right, with its atoms in source order."""
 
@@ -80,7 +80,7 @@ class Clause:
     """The kind of every variable, those of aggregates included."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Relation:
     name: str
     kinds: tuple[Kind, ...]
@@ -89,7 +89,7 @@ class Relation:
     """A hint. It may stand on any relation, even one that cannot be inlined."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Stratum:
     """A strongly connected component of relations, with the clauses that derive them."""
 
@@ -97,7 +97,7 @@ class Stratum:
     clauses: tuple[Clause, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Checked:
     """A well-typed, safe and stratified program. Evaluators share it, and must not change it."""
 

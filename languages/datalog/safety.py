@@ -90,5 +90,5 @@ def _ways(index: int, condition: Condition) -> list[_Way]:
         if ways:
             return ways
     needs = mentioned(condition)
-    binds = needs.pop().name if isinstance(condition, Enumeration | Aggregation) else None
+    binds = needs.pop().name if isinstance(condition, (Enumeration, Aggregation)) else None
     return [(index, needs, binds)]

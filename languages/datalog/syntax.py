@@ -5,24 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from twinrun.languages.datalog.rows import Row, Table
+from twinrun.languages.records import frozen
 from twinrun.languages.source import Position
 
 MIN_NUMBER = -(1 << 31)
 MAX_NUMBER = (1 << 31) - 1
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Variable:
     name: str
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Wildcard:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Constant:
     """A 32-bit number, which may be negative, or a symbol."""
 
@@ -30,7 +31,7 @@ class Constant:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Operation:
     """`+ - * / % ^` of two terms, `neg` and `strlen` of one, and `min`, `max` and `cat` of two or more."""
 
@@ -39,7 +40,7 @@ class Operation:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Cast:
     """`as(term, Type)`."""
 
@@ -48,7 +49,7 @@ class Cast:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Range:
     """`range(start, stop)` or `range(start, stop, step)`."""
 
@@ -56,7 +57,7 @@ class Range:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Aggregate:
     """`count : { body }`, or `sum`, `min` or `max` with a target.
 
@@ -72,14 +73,14 @@ class Aggregate:
 Term = Variable | Wildcard | Constant | Operation | Cast | Range | Aggregate
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Atom:
     relation: str
     args: tuple[Term, ...]
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Comparison:
     """One of `= != < <= > >=`."""
 
@@ -89,7 +90,7 @@ class Comparison:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Match:
     """`match(pattern, text)`: the whole text matches the regular expression."""
 
@@ -98,17 +99,17 @@ class Match:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Truth:
     value: bool
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Not:
     literal: Literal
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Group:
     """`(a, b ; c)`: alternatives, each a conjunction."""
 
@@ -119,13 +120,13 @@ class Group:
 Literal = Atom | Comparison | Match | Truth | Not | Group
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Rule:
     heads: tuple[Atom, ...]
     body: tuple[Literal, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Fact:
     """An atom of constants. `p(1 + 1).` is a rule with an empty body."""
 
@@ -134,7 +135,7 @@ class Fact:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class TypeDeclaration:
     """`.type name <: base` if it is a subtype, and otherwise the alias or union `.type name = a | b`."""
 
@@ -144,14 +145,14 @@ class TypeDeclaration:
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Column:
     name: str
     type: str
     position: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Declaration:
     name: str
     columns: tuple[Column, ...]

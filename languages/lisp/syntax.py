@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeAlias
 
+from twinrun.languages.records import frozen
 from twinrun.languages.source import Source
 
 SPECIAL_FORMS = ("quote", "unquote", "quasiquote", "set", "fn", "macro", "let", "cond", "while", "apply")
@@ -22,14 +23,14 @@ NOWHERE = -1
 """The offset of a form that was not read from a source."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Text:
     """A string literal."""
 
     value: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Form:
     """A list of at least one item. Its tail is nil unless it is dotted, and is never itself a `Form`."""
 
@@ -42,7 +43,7 @@ Datum: TypeAlias = Form | Text | str | float | None
 """A `str` is a symbol, a `float` is finite, and None is nil."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Case:
     """A program. `argv` holds the name of its source, into which all its offsets point."""
 

@@ -37,6 +37,8 @@ from twinrun.languages.suggest import suggestion
 
 _Typed = tuple[Type, Slot | None]
 """An expression's type, and the variable that holds its value: None if that needs nothing to be bound."""
+_ANY = {Wildcard, Call}
+"""The sides of `_ == f(...)`."""
 
 
 class BodyCheck:
@@ -59,12 +61,12 @@ class BodyCheck:
 
     def _formula(self, formula: Formula, block: Block) -> None:
         match formula:
-            case Compare("==", Wildcard(), Call() as call) | Compare("==", Call() as call, Wildcard()):
-                self._expr(call, block)
-            case Compare(operator, left, right):
-                self._compare(operator, left, right, block)
-            case And(parts):
-                for part in parts:
+            case Compare() if formula.operator == "==" and {type(formula.left), type(formula.right)} == _ANY:
+                self._expr(formula.left if isinstance(formula.left, Call) else formula.right, block)
+            case Compare():
+                self._compare(formula.operator, formula.left, formula.right, block)
+            case And():
+                for part in formula.parts:
                     self._formula(part, block)
             case Atom():
                 if self._call(formula, block).result is not None:
@@ -109,15 +111,15 @@ class BodyCheck:
 
     def _expr(self, expr: Expr, block: Block) -> _Typed:
         match expr:
-            case Variable(name):
-                if name in self._scope:
+            case Variable():
+                if (name := expr.name) in self._scope:
                     return self._scope[name]
                 if name == RESULT:
                     raise Rejected("undeclared", "result exists only in a predicate with -> TYPE", expr.at)
                 hint = suggestion(name, self._scope)
                 raise Rejected("undeclared", f"variable {name} is not declared{hint}", expr.at)
-            case Constant(value):
-                return type_of(value), None
+            case Constant():
+                return type_of(expr.value), None
             case Binary(operator, left, right):
                 if operator == "+":
                     type_, first = self._expr(left, block)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from twinrun.languages.datalog import syntax as datalog
+from twinrun.languages.records import frozen
 from twinrun.languages.source import Position
 
 Type = Literal["int", "str"]
@@ -18,7 +19,7 @@ RESULT = "result"
 ANNOTATIONS = ("input", "output", "external", "inline", "eqrel")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Located:
     at: Position | None = field(default=None, compare=False, repr=False, kw_only=True)
 
@@ -27,22 +28,22 @@ class Located:
         return ()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Constant(Located):
     value: Value
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Variable(Located):
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Wildcard(Located):
     pass
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Call(Located):
     """A call that stands for its results."""
 
@@ -53,7 +54,7 @@ class Call(Located):
         return self.arguments
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Negate(Located):
     operand: Expr
 
@@ -61,7 +62,7 @@ class Negate(Located):
         return (self.operand,)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Binary(Located):
     operator: str
     left: Expr
@@ -71,7 +72,7 @@ class Binary(Located):
         return self.left, self.right
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Length(Located):
     operand: Expr
 
@@ -79,7 +80,7 @@ class Length(Located):
         return (self.operand,)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Range(Located):
     low: Expr
     high: Expr
@@ -91,7 +92,7 @@ class Range(Located):
 Expr = Constant | Variable | Wildcard | Call | Negate | Binary | Length | Range
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Binder(Located):
     """A parameter or a quantified variable. It has a type, a value, or in a `let` both."""
 
@@ -103,14 +104,14 @@ class Binder(Located):
         return () if self.value is None else (self.value,)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Truth(Located):
     """`any()` or `none()`."""
 
     holds: bool
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Atom(Located):
     """A call that stands for a formula."""
 
@@ -121,7 +122,7 @@ class Atom(Located):
         return self.arguments
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Compare(Located):
     operator: str
     left: Expr
@@ -131,7 +132,7 @@ class Compare(Located):
         return self.left, self.right
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Within(Located):
     """`item in [low .. high]` if closed, and otherwise `item in range(low, high)`."""
 
@@ -144,7 +145,7 @@ class Within(Located):
         return self.item, self.low, self.high
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Among(Located):
     item: Expr
     options: tuple[Expr, ...]
@@ -153,7 +154,7 @@ class Among(Located):
         return self.item, *self.options
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Matches(Located):
     subject: Expr
     pattern: Expr
@@ -162,7 +163,7 @@ class Matches(Located):
         return self.subject, self.pattern
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Not(Located):
     operand: Formula
 
@@ -170,7 +171,7 @@ class Not(Located):
         return (self.operand,)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class And(Located):
     parts: tuple[Formula, ...]
 
@@ -178,7 +179,7 @@ class And(Located):
         return self.parts
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Or(Located):
     parts: tuple[Formula, ...]
 
@@ -186,7 +187,7 @@ class Or(Located):
         return self.parts
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Exists(Located):
     binders: tuple[Binder, ...]
     body: Formula
@@ -195,7 +196,7 @@ class Exists(Located):
         return *self.binders, self.body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Let(Located):
     binder: Binder
     body: Formula
@@ -204,7 +205,7 @@ class Let(Located):
         return self.binder, self.body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Forall(Located):
     binders: tuple[Binder, ...]
     guard: Formula | None
@@ -218,13 +219,13 @@ Formula = Truth | Atom | Compare | Within | Among | Matches | Not | And | Or | E
 Node = Expr | Formula | Binder
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Attribute(Located):
     name: str
     value: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Predicate(Located):
     name: str
     parameters: tuple[Binder, ...]
@@ -233,7 +234,7 @@ class Predicate(Located):
     attributes: tuple[Attribute, ...] = ()
 
     def marked(self, annotation: str) -> bool:
-        return any([attribute.name == annotation for attribute in self.attributes])
+        return bool(self.attributes) and annotation in [attribute.name for attribute in self.attributes]
 
     @property
     def columns(self) -> tuple[Binder, ...]:
@@ -249,13 +250,13 @@ class Predicate(Located):
         return self.name if not named or named[0] is None else named[0]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Table(Located):
     name: str
     rows: tuple[Row, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Program:
     """A case: the predicates, the tables for those that are `input`, and the Datalog for the `external`."""
 

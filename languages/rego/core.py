@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from twinrun.languages.records import frozen
 from twinrun.languages.rego.syntax import Collection
 from twinrun.languages.rego.values import Value
 from twinrun.languages.source import Position
@@ -22,22 +23,22 @@ Path: TypeAlias = tuple[Value, ...]
 Root: TypeAlias = Literal["input", "data"]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Const:
     value: Value
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Var:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Bind:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Build:
     """An array, a set or an object. An object's items are its keys and values in turn."""
 
@@ -48,13 +49,13 @@ class Build:
 Term: TypeAlias = Const | Var | Bind | Build
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Match:
     result: Term | None
     term: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Lookup:
     """Follows a path. A step that is a pattern visits each key that it matches."""
 
@@ -63,7 +64,7 @@ class Lookup:
     path: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Call:
     """`function` names a builtin, or a key of `Program.functions`."""
 
@@ -72,7 +73,7 @@ class Call:
     args: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Collect:
     """A comprehension. The head of an object's is its key and its value."""
 
@@ -82,12 +83,12 @@ class Collect:
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Not:
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Every:
     key: Bind
     value: Bind
@@ -95,7 +96,7 @@ class Every:
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Patch:
     """`with input.a.b as value`, or the same for `data`."""
 
@@ -104,7 +105,7 @@ class Patch:
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Mock:
     """`with function as value`, or as the function of that name."""
 
@@ -112,7 +113,7 @@ class Mock:
     value: Term | str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class With:
     changes: tuple[Patch | Mock, ...]
     body: Body
@@ -122,7 +123,7 @@ Statement: TypeAlias = Match | Lookup | Call | Collect | Not | Every | With
 Body: TypeAlias = tuple[Statement, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Rule:
     """One definition. `keys` is the part of its head from the first step that is not a constant."""
 

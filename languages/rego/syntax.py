@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, TypeAlias
 
+from twinrun.languages.records import frozen
 from twinrun.languages.rego.values import UNDEFINED, Atom, MaybeValue, Obj
 from twinrun.languages.source import Position
 
@@ -22,18 +23,18 @@ OPERATORS = {
 Collection: TypeAlias = Literal["array", "set", "object"]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Scalar:
     value: Atom
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Var:
     name: str
     at: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Ref:
     """`head.a[b]`. The head is never a scalar, an operator or another reference."""
 
@@ -41,22 +42,22 @@ class Ref:
     path: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Array:
     items: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Set:
     items: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Object:
     pairs: tuple[tuple[Term, Term], ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Comprehension:
     kind: Collection
     key: Term | None
@@ -64,21 +65,21 @@ class Comprehension:
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Call:
     function: tuple[str, ...]
     args: tuple[Term, ...]
     at: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Binary:
     op: str
     left: Term
     right: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Member:
     """`value in domain`, or `key, value in domain`."""
 
@@ -90,26 +91,26 @@ class Member:
 Term: TypeAlias = Scalar | Var | Ref | Array | Set | Object | Comprehension | Call | Binary | Member
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Unify:
     op: Literal["=", ":="]
     left: Term
     right: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Some:
     names: tuple[Var, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class SomeIn:
     key: Term | None
     value: Term
     domain: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Every:
     key: Var | None
     value: Var
@@ -120,13 +121,13 @@ class Every:
 Expression: TypeAlias = Term | Unify | Some | SomeIn | Every
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class With:
     target: Term
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Statement:
     expression: Expression
     negated: bool = False
@@ -137,13 +138,13 @@ class Statement:
 Body: TypeAlias = tuple[Statement, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Else:
     value: Term | None
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Rule:
     """`name.path(params) := value if body else ...`. Without a value, the value is true."""
 
@@ -158,14 +159,14 @@ class Rule:
     at: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Import:
     path: tuple[str, ...]
     alias: str | None = None
     at: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Module:
     package: tuple[str, ...]
     imports: tuple[Import, ...]
@@ -173,7 +174,7 @@ class Module:
     at: Position | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Case:
     """A policy, the documents that it reads, and the question that is put to it."""
 

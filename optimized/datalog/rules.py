@@ -1,16 +1,16 @@
 """The form of a program that the rewrites pass on to each other."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 from twinrun.languages.datalog.core import Absence, Aggregation, Checked, Clause, Condition, Relation
 from twinrun.languages.datalog.rows import Row, Table
 from twinrun.languages.datalog.syntax import Atom, Operation, Term, Variable
+from twinrun.languages.records import frozen
 
 Batch = Sequence[Row] | Table
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Rules:
     relations: Mapping[str, Relation]
     clauses: Mapping[str, Sequence[Clause]]

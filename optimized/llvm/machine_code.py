@@ -34,9 +34,7 @@ class MachineCode:
         self._resources = ExitStack()
         machine = _code_generator(effort)
         context = self._resources.enter_context(llvm.create_context())
-        with llvm.parse_assembly(ir, context) as module:
-            module.triple = machine.triple
-            module.data_layout = _data_layout()
+        with llvm.parse_assembly(_preamble() + ir, context) as module:
             # The code generator ends the process on a malformed module, whereas this raises.
             module.verify()
             if effort is not Effort.QUICK:
@@ -90,8 +88,9 @@ def _code_generator(effort: Effort) -> llvm.TargetMachine:
 
 
 @cache
-def _data_layout() -> str:
-    return str(_code_generator(Effort.QUICK).target_data)
+def _preamble() -> str:
+    machine = _code_generator(Effort.QUICK)
+    return f'target triple = "{machine.triple}" target datalayout = "{machine.target_data}" '
 
 
 def _optimize(module: llvm.ModuleRef, machine: llvm.TargetMachine, effort: Effort) -> None:

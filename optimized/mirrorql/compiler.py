@@ -5,7 +5,6 @@ Switch `dead-predicates`: an answer depends only on what the outputs call, so no
 
 from array import array
 from dataclasses import dataclass
-from functools import cache, partial
 
 from twinrun.languages.context import Context
 from twinrun.languages.datalog import syntax as datalog
@@ -16,7 +15,7 @@ from twinrun.optimized.mirrorql.emission import Emission
 from twinrun.optimized.mirrorql.goals import Var
 from twinrun.optimized.mirrorql.hoisting import Hoisting
 from twinrun.optimized.mirrorql.inlining import expandable
-from twinrun.optimized.mirrorql.length import only_ascii
+from twinrun.optimized.mirrorql.length import Texts
 from twinrun.optimized.mirrorql.linking import linked
 from twinrun.optimized.mirrorql.lowering import Lowering, Surroundings
 from twinrun.optimized.mirrorql.naming import Namer
@@ -37,7 +36,7 @@ def compile_program(program: Program, context: Context) -> Compiled:
     rules = Rules()
     relations = {name: rules.namer.fresh(name) for name in checked.declared}
     inlined = expandable(checked) if context.enabled("inlining") else frozenset()
-    around = Surroundings(checked.declared, relations, inlined, cache(partial(only_ascii, program)), context)
+    around = Surroundings(checked.declared, relations, inlined, Texts(program), context)
     external = program.external
     foreign = {
         d.name: rules.namer.helper("external", d.name) for d in (external.declarations if external else ())

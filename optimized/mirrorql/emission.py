@@ -63,7 +63,7 @@ class Emission:
                 body, start = self._seeded(step, body, needed)
                 body.append(measured(step, start, self._helpers))
             else:
-                if isinstance(step, Scan | Enumerate) and step.writes:
+                if isinstance(step, (Scan, Enumerate)) and step.writes:
                     body = self._projected_early(body, needed)
                 body.append(step)
         self._rules.add(head, body)

@@ -6,24 +6,24 @@ Every variable of a predicate has a name of its own, so a quantifier leaves noth
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from twinrun.languages.mirrorql.syntax import Value
+from twinrun.languages.records import frozen
 
 Names = frozenset[str]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Var:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Const:
     value: Value
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Op:
     """One of Datalog's operators or functors, with Datalog's meaning."""
 
@@ -54,7 +54,7 @@ def names_in(*terms: Term) -> Names:
     return frozenset(occurrences(terms))
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Lookup:
     free: Names
     relation: str
@@ -62,7 +62,7 @@ class Lookup:
     """Variables and constants only."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Test:
     """A comparison, `matches` or `!matches`. An equation binds too."""
 
@@ -72,7 +72,7 @@ class Test:
     right: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Span:
     free: Names
     item: Term
@@ -81,7 +81,7 @@ class Span:
     closed: bool
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Measure:
     """`length` is the number of code points in `text`."""
 
@@ -90,7 +90,7 @@ class Measure:
     text: Var
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Choice:
     """Some branch holds. The variables that are not `free` belong to one branch."""
 
@@ -100,7 +100,7 @@ class Choice:
     """How many goals it holds, at any depth."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Absent:
     """No values of the variables that are not `free` satisfy the goals."""
 
@@ -134,7 +134,7 @@ def free_in(goals: Iterable[Goal]) -> Names:
 NEVER = test("!=", Const(0), Const(0))
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Definition:
     """A relation, as the union of some conjunctions."""
 

@@ -8,6 +8,8 @@ them does, and `strlen` is right as it is.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from twinrun.languages.mirrorql.syntax import Constant, Program, descendants
 from twinrun.optimized.mirrorql.goals import Const, Var, op
@@ -20,11 +22,19 @@ _STRIDES = ((1, "1,15"), (16, "16,511"), (512, "512,"))
 """A stride, and the lengths of the rest of the string for which it is the one to take."""
 
 
-def only_ascii(program: Program) -> bool:
-    bodies = [predicate.body for predicate in program.predicates if predicate.body]
-    values = [node.value for body in bodies for node in descendants(body) if isinstance(node, Constant)]
-    values += [value for table in program.tables for row in table.rows for value in row]
-    return program.external is None and all([value.isascii() for value in values if isinstance(value, str)])
+@dataclass
+class Texts:
+    """The strings of a program and its tables, which are looked at only if it measures one."""
+
+    program: Program
+
+    @cached_property
+    def are_ascii(self) -> bool:
+        program = self.program
+        bodies = [predicate.body for predicate in program.predicates if predicate.body]
+        values = [node.value for body in bodies for node in descendants(body) if isinstance(node, Constant)]
+        values += [value for table in program.tables for row in table.rows for value in row]
+        return program.external is None and all([text.isascii() for text in values if isinstance(text, str)])
 
 
 def measured(step: Length, seed: Sequence[Literal], helpers: Helpers) -> Scan:

@@ -1,6 +1,6 @@
 """From formulas to goals. Whatever has many values, or none, gets a variable and a goal that binds it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from twinrun.languages.context import Context
@@ -27,6 +27,7 @@ from twinrun.optimized.mirrorql.goals import (
     op,
     test,
 )
+from twinrun.optimized.mirrorql.length import Texts
 from twinrun.optimized.mirrorql.naming import Namer
 from twinrun.optimized.mirrorql.negation_pushing import pushed
 
@@ -42,7 +43,7 @@ class Surroundings:
     relations: Mapping[str, str]
     """Each predicate's name in Datalog."""
     expandable: frozenset[str]
-    only_ascii: Callable[[], bool]
+    texts: Texts
     context: Context
 
 
@@ -226,7 +227,7 @@ class Lowering:
         if self._folds and isinstance(text, Const):
             self._context.fire("constant-folding")
             return Const(len(str(text.value)))
-        if self._context.enabled("ascii-length") and self._around.only_ascii():
+        if self._context.enabled("ascii-length") and self._around.texts.are_ascii:
             self._context.fire("ascii-length")
             return op("strlen", text)
         length, subject = self._fresh("t", "int"), text if isinstance(text, Var) else self._named(text)

@@ -4,11 +4,11 @@ An `or` may bind one variable and test another that only a later goal binds. It 
 first loosely, for candidates, with only what can run; and once all its variables are bound, as a test.
 """
 
-from dataclasses import dataclass
 from enum import IntEnum
 from heapq import heapify, heappop, heappush
 
 from twinrun.languages.mirrorql.syntax import INT_MAX
+from twinrun.languages.records import frozen
 from twinrun.optimized.mirrorql.goals import (
     Absent,
     Choice,
@@ -57,7 +57,7 @@ class Cost(IntEnum):
     LONG_RANGE = 9
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Plan:
     steps: Steps
     bound: Names
@@ -76,10 +76,8 @@ class Planner:
         """Goals that never get their variables are left out."""
         key = id(goals), given
         if key not in self._plans:
-            self._plans[key] = (
-                goals,
-                self._plan(goals, set(given)),
-            )  # Holding the goals keeps their id theirs.
+            # Holding the goals keeps their id theirs.
+            self._plans[key] = goals, self._plan(goals, set(given))
         return self._plans[key][1]
 
     def _plan(self, goals: Goals, bound: set[str]) -> Plan:
@@ -112,6 +110,8 @@ class Planner:
             bound.update(written)
             if goal.free <= bound:
                 del costs[index]
+            if not (written and costs):
+                continue
             for other in {other for name in written for other in waiting.get(name, ())}:
                 if other in costs and other != index and (now := _cost(goals[other], bound)) != costs[other]:
                     costs[other] = now
@@ -137,7 +137,8 @@ class Planner:
                 return (Scan(reads, goal.free - reads, goal.relation, goal.arguments),)
             case Test() if goal.free <= bound:
                 return (Filter(goal.free, NOTHING, goal.operator, goal.left, goal.right),)
-            case Test(_, _, left, right):
+            case Test():
+                left, right = goal.left, goal.right
                 return (_solved(right, left, bound) if _known(left, bound) else _solved(left, right, bound),)
             case Span(free, item, low, high, closed) if free <= bound:
                 return filter_("<=", low, item), filter_("<=" if closed else "<", item, high)

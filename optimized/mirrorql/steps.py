@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
+from twinrun.languages.records import frozen
 from twinrun.optimized.mirrorql.goals import Names, Term, Var, names_in
 
 NOTHING: Names = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Flow:
     reads: Names
     writes: Names
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Scan(Flow):
     relation: str
     arguments: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Lack(Flow):
     """A negated atom. A variable that it does not read stands for `_`."""
 
@@ -30,20 +30,20 @@ class Lack(Flow):
     arguments: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Filter(Flow):
     operator: str
     left: Term
     right: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Assign(Flow):
     target: Var
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Enumerate(Flow):
     """From `low` up to but excluding `high`."""
 
@@ -52,7 +52,7 @@ class Enumerate(Flow):
     high: Term
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Tally(Flow):
     """`target` is the number of ways to satisfy some literals."""
 
@@ -64,20 +64,20 @@ Literal = Scan | Lack | Filter | Assign | Enumerate | Tally
 """A step that Datalog can say as it is."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Length(Flow):
     target: Var
     text: Var
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Union(Flow):
     branches: tuple[Steps, ...]
     enumerates: bool
     """Whether it holds a range whose length depends on the values that it is given."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Missing(Flow):
     steps: Steps
     enumerates: bool
@@ -109,7 +109,7 @@ def enumerates(steps: Steps) -> bool:
     return any(
         [
             step.enumerates
-            if isinstance(step, Union | Missing)
+            if isinstance(step, (Union, Missing))
             else isinstance(step, Enumerate) and bool(step.reads)
             for step in steps
         ]

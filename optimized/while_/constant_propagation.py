@@ -23,6 +23,8 @@ from twinrun.languages.while_.syntax import (
 )
 from twinrun.optimized.while_.assigned import assigned
 
+_FALSE = Bool(False)
+
 
 def propagate(program: Command, simplify: Callable[[Node], Node], context: Context) -> Command:
     """`simplify` is applied to each operation as its operands become known."""
@@ -71,7 +73,7 @@ class _Propagation:
         return If(test, then, otherwise)
 
     def _loop(self, loop: While) -> Command:
-        if rewrite(loop.test, self._substitute) == Bool(False):
+        if rewrite(loop.test, self._substitute) == _FALSE:
             self._context.fire("constant-propagation")
             return Skip()
         unknown = dict.fromkeys(assigned(loop.body))

@@ -33,6 +33,9 @@ from twinrun.languages.mirrorql.syntax import (
 )
 from twinrun.reference.mirrorql.expressions import Assignment, World, matching_rows, solve, values
 
+Parts = list[tuple[Formula, set[str]]]
+"""Conjuncts, each with its free variables."""
+
 _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -100,10 +103,9 @@ def search(formulas: Sequence[Formula], given: Assignment, world: World) -> list
     pending = [(given, [(part, free_variables(part)) for part in parts])]
     while pending:
         world.spend(1)
-        known, untested = pending.pop()
-        if not all(holds(part, known, world) for part, free in untested if free <= known.keys()):
+        known, waiting = pending.pop()
+        if (untested := still_open(waiting, known, world)) is None:
             continue
-        untested = [(part, free) for part, free in untested if not free <= known.keys()]
         for part, _ in untested:
             if known not in (options := candidates(part, known, world)):
                 distinct = {frozenset(option.items()): option for option in options}
@@ -112,6 +114,17 @@ def search(formulas: Sequence[Formula], given: Assignment, world: World) -> list
         else:
             found.append(known)
     return found
+
+
+def still_open(parts: Parts, known: Assignment, world: World) -> Parts | None:
+    """The parts that lack a variable, or None if one of the others is false."""
+    untested = []
+    for part, free in parts:
+        if not free <= known.keys():
+            untested.append((part, free))
+        elif not holds(part, known, world):
+            return None
+    return untested
 
 
 def candidates(formula: Formula, given: Assignment, world: World) -> list[Assignment]:
@@ -129,7 +142,7 @@ def candidates(formula: Formula, given: Assignment, world: World) -> list[Assign
             return [{name: value for name, value in option.items() if name not in own} for option in inside]
         case _:
             for call in descendants(formula):
-                if isinstance(call, Call | Atom) and given not in (found := from_rows(call, given, world)):
+                if isinstance(call, (Call, Atom)) and given not in (found := from_rows(call, given, world)):
                     return found
             return from_equation(formula, given, world)
 
@@ -163,7 +176,7 @@ def from_equation(formula: Formula, given: Assignment, world: World) -> list[Ass
 def opened(formula: Formula) -> tuple[set[str], list[Formula]]:
     """The variables of a run of `exists` and `let`, and the conjunction that is said of them."""
     binders: list[Binder] = []
-    while isinstance(formula, Exists | Let):
+    while isinstance(formula, (Exists, Let)):
         binders += formula.binders if isinstance(formula, Exists) else (formula.binder,)
         formula = formula.body
     return {binder.name for binder in binders}, [*constraints(binders), formula]
@@ -174,15 +187,18 @@ def constraints(binders: Sequence[Binder]) -> list[Formula]:
 
 
 def conjuncts(formulas: Sequence[Formula]) -> list[Formula]:
-    return [
-        part
-        for formula in formulas
-        for part in (conjuncts(formula.parts) if isinstance(formula, And) else [formula])
-    ]
+    parts: list[Formula] = []
+    for formula in formulas:
+        parts += conjuncts(formula.parts) if isinstance(formula, And) else [formula]
+    return parts
 
 
 def free_variables(node: Node) -> set[str]:
     """No variable shadows another, so a name that is declared anywhere inside is not free."""
-    inside = descendants(node)
-    used = {part.name for part in inside if isinstance(part, Variable)}
-    return used - {part.name for part in inside if isinstance(part, Binder)}
+    used, declared = set(), set()
+    for part in descendants(node):
+        if type(part) is Variable:
+            used.add(part.name)
+        elif type(part) is Binder:
+            declared.add(part.name)
+    return used - declared

@@ -124,7 +124,7 @@ class Builder:
         """If the last thing written is such a guard on one of these, and goes to the latest point."""
         last = self._finite_guard
         is_last = last is not None and last.last_line == self.lines[-1] and last.point is self.point
-        if last and is_last and any(value.text == last.number for value in values):
+        if last and is_last and last.number in [value.text for value in values]:
             del self.lines[last.start :]
             self.block = last.block
 

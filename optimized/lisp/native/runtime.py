@@ -74,14 +74,13 @@ def save_function() -> str:
 
 
 def entry_function(address: int, arguments: int) -> Callable[..., int]:
-    parameters = (
-        ctypes.c_void_p,
-        ctypes.c_uint64,
-        ctypes.c_int64,
-        ctypes.c_int64,
-        *[ctypes.c_double] * arguments,
-    )
-    return ctypes.PYFUNCTYPE(ctypes.c_int64, *parameters)(address)
+    return _prototype(arguments)(address)
+
+
+@cache
+def _prototype(arguments: int) -> Callable[[int], Callable[..., int]]:
+    common = (ctypes.c_void_p, ctypes.c_uint64, ctypes.c_int64, ctypes.c_int64)
+    return ctypes.PYFUNCTYPE(ctypes.c_int64, *common, *[ctypes.c_double] * arguments)
 
 
 class State:

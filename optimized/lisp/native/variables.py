@@ -9,7 +9,10 @@ from twinrun.optimized.lisp.words import TRUE, UNBOUND, is_operator
 
 
 def local_frame(builder: Builder, name: int) -> dict[int, Value] | None:
-    return next((frame for frame in reversed(builder.frames) if name in frame), None)
+    for frame in reversed(builder.frames):
+        if name in frame:
+            return frame
+    return None
 
 
 def read(builder: Builder, linker: Linker, name: int) -> Value:
