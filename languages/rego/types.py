@@ -180,7 +180,10 @@ def inhabits(value: Value, expected: Type | None) -> bool:
     if isinstance(expected, ObjectOf):
         if not isinstance(value, Obj):
             return False
-        return all([inhabits(item, select(expected, key)) for key, item in value.items()])
+        fields = dict(expected.fields)
+        return all([key in fields or inhabits(key, expected.keys) for key in value]) and all(
+            [inhabits(item, fields.get(key, expected.rest)) for key, item in value.items()]
+        )
     return expected == ANY or (expected is not None and _SCALARS.get(type(value)) == expected)
 
 

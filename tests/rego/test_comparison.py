@@ -34,6 +34,12 @@ def verdict(rules, claimed, fidelity="exact"):
         ('q.a := {"b": 1} ;; q[input.s].b := input.n ;; p := q', CONFLICT),
         ("q[input.s] := set() ;; q.a contains 0 ;; p if q[x].a", CONFLICT),
         ("p if { some x in [1, 0]; 1 / x }", "true"),
+        # OPA's index rules these bodies out, whatever q is.
+        (CLASH + "p if [0, q] == input.a", "undefined"),
+        (CLASH + "p if { y := q; input.x == y }", "undefined"),
+        (CLASH + "p if { y := q; z := input.a; z == [0, y] }", "undefined"),
+        (CLASH + "p if { y := q; z := input.a; [0, y] == z }", "undefined"),
+        (CLASH + "p if { y := q; input.a = [x, y]; x == 0 }", "undefined"),
         ("f(x) := 0 ;; f(x) := 1 ;; p := 1 / f(1)", "eval_builtin_error"),
     ],
 )
@@ -48,6 +54,10 @@ def test_the_order_of_evaluation_may_decide(rules, claimed):
         ("p := x if some x in [1, 2]", "1"),
         ("f(x) := 1 if x > 0 ;; f(x) := 2 if x > 1 ;; p := f(2)", "1"),
         (CLASH + "p if not q", "undefined"),
+        (CLASH + "p if [1, q] == input.a", "undefined"),
+        (CLASH + "p if { y := q; input.s == y }", "undefined"),
+        (CLASH + "p if { y := q; z := input.a; [1, y] == z }", "undefined"),
+        (CLASH + "p if { y := q; input.a = [x, y]; x == 1 }", "undefined"),
         (CLASH + "p if true ;; p if q", "false"),
         (CLASH + "p := 1 ;; p := 2 if q", "1"),
         (CLASH + "p := 1", CONFLICT),

@@ -66,3 +66,11 @@ def test_a_law_holds_and_can_be_broken(law):
     rules, faulty = FAULTS[law.name]
     assert results(law, rules, reference) == [None] * 4
     assert all(results(law, rules, faulty) or [None])
+
+
+def test_a_key_inhabits_its_type_though_one_of_its_fields_is_undefined():
+    case = parsed('package t\np[data.lib] := 0\npackage lib\nq := 0\nr := to_number("")')
+    [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
+    assert law.check(Trial(case, reference(case), SeededChoices(0), reference, LANGUAGE.compare)) is None
+    wrong = answering(Obj({"p": Obj({Obj({"q": "0"}): 0})}))
+    assert law.check(Trial(case, wrong, SeededChoices(0), reference, LANGUAGE.compare))
