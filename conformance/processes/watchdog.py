@@ -12,6 +12,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.1
+_LONGEST_TIMER = 1e8
 _NEVER = float("inf")
 
 _deadline = _NEVER
@@ -23,6 +24,7 @@ class Expired(BaseException):
 
 def start(stuck_after: float) -> None:
     """Start the alarm. If machine code keeps Python from hearing it for `stuck_after` CPU seconds, die."""
+    stuck_after = min(stuck_after, _LONGEST_TIMER)
 
     def tick(*_: object) -> None:
         signal.setitimer(signal.ITIMER_PROF, stuck_after)
