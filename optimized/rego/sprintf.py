@@ -34,7 +34,6 @@ def _parsed(template: str) -> list[str | _Directive]:
             raise LimitReached("string", "a width in sprintf is too large")
         if verb and verb in "#*[OTUpw":
             raise Unsupported("sprintf", f"sprintf does not support %{verb}")
-        flags = flags.replace("+", "") if verb == "v" else flags
         digits = int(precision[1:] or 0) if precision else None
         pieces.append(text or _Directive(verb, flags, int(width or 0), digits, int(position or 0)))
     return pieces
@@ -58,7 +57,10 @@ def sprintf(template: str, values: Sequence[Value]) -> str:
         elif not piece.verb:
             out.append("%!(NOVERB)")
         elif used < len(values):
-            out.append(_format(_to_go(values[used]), piece))
+            argument = _to_go(values[used])
+            if piece.verb == "v" and "+" in piece.flags and _type(argument) != "*big.Int":
+                piece = piece._replace(flags=piece.flags.replace("+", ""))
+            out.append(_format(argument, piece))
             used += 1
         else:
             out.append(f"%!{piece.verb}(MISSING)")

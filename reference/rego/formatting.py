@@ -38,7 +38,9 @@ def sprintf(template: str, values: Sequence[Value]) -> str:
             return f"%!{verb}(MISSING)"
         following += 1
         digits = None if precision is None else int(precision or 0)
-        flags = flags.replace("+", "") if verb == "v" else flags
+        # To Go's own types, `%+v` means field names. Only a big integer takes it for a sign.
+        if verb == "v" and _go_type(arguments[following - 1]) != "*big.Int":
+            flags = flags.replace("+", "")
         return _formatted(arguments[following - 1], verb, flags, int(width or 0), digits)
 
     text = _DIRECTIVE.sub(expand, template)

@@ -182,6 +182,7 @@ q[input.s] := 0 ;; q.b := 1 ;; p := q.b.c => rego_type_error
 q contains 1 ;; q contains "a" ;; p := q["a"] => "a"
 p if data.l.f(0) with data.l as {} ;; package l ;; f(x) := x => rego_type_error
 p := sprintf("%+s %+v %+q", [1, 1, "é"]) => "%!s(int64=+1) 1 \"\\u00e9\""
+p := sprintf("%+v %+v", [7, 9223372036854775808]) => "7 +9223372036854775808"
 p := sprintf("%[2]d %05.1f %x", [1, 2, 1.25, "hi"]) => "2 001.2 6869"
 p := [sum([9223372036854775807, 1]), format_int(-255, 16)] => [9223372036854775808,"-ff"]
 p := [upper("ßǆ"), split("é😀", ""), indexof("é😀a", "a")] => ["ßǄ",["é","😀"],2]
