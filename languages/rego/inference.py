@@ -10,6 +10,7 @@ from twinrun.languages.rego.recursion import name_of
 from twinrun.languages.rego.scopes import STATIC_TYPE_ERROR
 from twinrun.languages.rego.signatures import SIGNATURES, Signature
 from twinrun.languages.rego.types import ANY, Type
+from twinrun.languages.rego.values import Obj
 from twinrun.languages.source import Rejected
 
 
@@ -26,9 +27,12 @@ class Inference:
         self._functions = program.functions
         self._signatures: dict[core.Node, Signature] = {}
         self._variables: dict[str, Type] = {}
-        self._replaced: list[core.Path] = []
+        self._replaced: dict[core.Path, Type] = {}
+        """The paths under `data` that an enclosing `with` replaces, and the types of their values."""
         self.arguments: list[tuple[str, Type, Type]] = []
         """For each argument of a call: the function, the type given, and the type wanted."""
+        self.trusts_keys = False
+        """Whether it took a computed key of an object to differ from the written ones, as OPA's does."""
 
     def define(self, node: core.Node) -> None:
         results, params = [], []
@@ -90,7 +94,9 @@ class Inference:
             replaced = self._replaced
             if isinstance(statement, core.With):
                 patches = [change for change in statement.changes if isinstance(change, core.Patch)]
-                self._replaced = replaced + [patch.path for patch in patches if patch.root == "data"]
+                self._replaced = replaced | {
+                    patch.path: self._type(patch.value) or ANY for patch in patches if patch.root == "data"
+                }
             for inner in statement.body:
                 self._statement(inner)
             self._replaced = replaced
@@ -124,7 +130,7 @@ class Inference:
 
     def _call(self, call: core.Call) -> None:
         node = self._functions.get(call.function)
-        if node and any(node.path[: len(path)] == path for path in self._replaced):
+        if node and self._is_overlaid(node.path):
             raise _Mismatch(f"undefined function {call.function}: `with` replaces its package")
         signature = self._signatures[node] if node else SIGNATURES[call.function]
         for number, (arg, wanted) in enumerate(zip(call.args, signature.params, strict=True), 1):
@@ -135,6 +141,16 @@ class Inference:
                     f"argument {number} of {call.function} must be {t.show_type(wanted)}, not {given}"
                 )
         self._result(call.result, signature.result)
+
+    def _is_overlaid(self, function: core.Path) -> bool:
+        """Whether the type of a `with`'s value shows something in the function's place."""
+        for path, value in self._replaced.items():
+            found = value if value is not ANY and function[: len(path)] == path else None
+            for key in function[len(path) :]:
+                found = found and t.select(found, key)
+            if found:
+                return True
+        return False
 
     def _result(self, pattern: core.Term | None, given: Type) -> None:
         if pattern is None:
@@ -171,7 +187,7 @@ class Inference:
             self._default_to_any(lookup.root)
             current = self._type(lookup.root) or ANY
         for step in path:
-            if isinstance(step, core.Const) and isinstance(step.value, str | int):
+            if isinstance(step, core.Const) and not isinstance(step.value, (tuple, frozenset, Obj)):
                 found = current if current is ANY else t.select(current, step.value)
             else:
                 keys = t.keys_of(current)
@@ -221,6 +237,7 @@ class Inference:
         pairs = list(zip(term.items[::2], items[::2], items[1::2], strict=True))
         fields = [(key.value, item) for key, _, item in pairs if isinstance(key, core.Const)]
         others = [(keys, item) for key, keys, item in pairs if not isinstance(key, core.Const)]
+        self.trusts_keys |= bool(fields and others)
         return t.ObjectOf(
             tuple(fields), t.union([k for k, _ in others]), t.union([item for _, item in others])
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import TypeAlias
 
-from twinrun.languages.rego.values import TRUE, Bool, Obj, Value
+from twinrun.languages.rego.values import TRUE, Bool, Obj, Scientific, Value
 
 Json: TypeAlias = "bool | int | float | str | list[Json] | dict[str, Json] | None"
 _Rank: TypeAlias = "tuple[int, int | Decimal | str | list[_Rank]]"
@@ -49,6 +49,8 @@ def show_value(value: Value) -> str:
 
 
 def _numeral(number: Decimal) -> str:
+    if isinstance(number, Scientific):
+        return number.spelling
     sign, digits, exponent = number.as_tuple()
     if int(exponent) < 0 and number.adjusted() > -20:
         return format(number, "f")

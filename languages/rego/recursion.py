@@ -43,10 +43,26 @@ def needed_by(program: core.Program, body: core.Body) -> list[core.Node]:
     return needed
 
 
+def _replaced_by(program: core.Program, body: core.Body) -> list[core.Node]:
+    """What a `with` names. Its rules do not run, but OPA counts it towards a cycle."""
+    replaced = []
+    for statement in core.statements(body):
+        for change in statement.changes if isinstance(statement, core.With) else ():
+            if isinstance(change, core.Patch) and change.root == "data":
+                replaced += reached(program.root, tuple(map(core.Const, change.path)))
+            elif isinstance(change, core.Mock) and change.function in program.functions:
+                replaced.append(program.functions[change.function])
+    return replaced
+
+
 def dependencies(program: core.Program) -> dict[core.Node, list[core.Node]]:
     """What each node with rules needs. A node comes after all that it needs."""
     graph = {
-        node: [other for branch in node.branches() for other in needed_by(program, branch.body)]
+        node: [
+            other
+            for branch in node.branches()
+            for other in needed_by(program, branch.body) + _replaced_by(program, branch.body)
+        ]
         for node in program.root.subtree()
         if node.kind != "package"
     }

@@ -8,7 +8,7 @@ from twinrun.languages.documents import exact_number, too_deep
 from twinrun.languages.nesting import MAX_NESTING
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.tokens import PARSE_ERROR, Cursor
-from twinrun.languages.rego.values import FALSE, TRUE, Atom
+from twinrun.languages.rego.values import FALSE, TRUE, Atom, Scientific
 from twinrun.languages.source import Rejected, Source
 
 T = TypeVar("T")
@@ -107,7 +107,7 @@ class TermParser(Cursor, ABC):
         self.advance()
         if self.token.kind in ("name", "number") and not self.token.gap:
             raise self.error("this number is malformed")
-        return s.Scalar(number)
+        return s.Scalar(Scientific(sign + text) if "e" in text.lower() else number)
 
     def _suffixes(self, head: s.Term) -> s.Term:
         term = self.steps(head)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from twinrun.languages.rego.notation import show_value
-from twinrun.languages.rego.values import Bool, Obj, Value
+from twinrun.languages.rego.values import Bool, Obj, Scientific, Value
 
 
 class ArrayOf(NamedTuple):
@@ -35,7 +35,9 @@ Type: TypeAlias = str | ArrayOf | ObjectOf | SetOf | frozenset["Type"]
 ANY, NULL, BOOLEAN, NUMBER, STRING = "any", "null", "boolean", "number", "string"
 ARRAY, OBJECT, SET = ArrayOf((), ANY), ObjectOf((), ANY, ANY), SetOf(ANY)
 _MAX_PARTS = 200
-_SCALARS: dict[type, Type] = {str: STRING, int: NUMBER, Decimal: NUMBER, Bool: BOOLEAN, type(None): NULL}
+_SCALARS: dict[type, Type] = {
+    str: STRING, int: NUMBER, Decimal: NUMBER, Scientific: NUMBER, Bool: BOOLEAN, type(None): NULL,
+}  # fmt: skip
 
 
 def union(types: Iterable[Type | None]) -> Type | None:
@@ -113,9 +115,9 @@ def select(container: Type, key: Value) -> Type | None:
     if isinstance(container, str):
         return ANY if container == ANY else None
     if isinstance(container, ArrayOf):
-        if not isinstance(key, int | Decimal) or key < 0 or key != int(key):
+        if not isinstance(key, int) or not 0 <= key < 2**63:
             return None
-        return container.items[int(key)] if key < len(container.items) else container.rest
+        return container.items[key] if key < len(container.items) else container.rest
     if isinstance(container, ObjectOf):
         for name, item in container.fields:
             if name == key:

@@ -33,6 +33,16 @@ class Obj(dict["Value", "Value"]):
         return hash(frozenset(self.items()))
 
 
+class Scientific(Decimal):
+    """A number with an exponent. It keeps its spelling, which `sprintf` shows."""
+
+    def __init__(self, spelling: str) -> None:
+        self.spelling = spelling
+
+    def __reduce__(self) -> tuple[type["Scientific"], tuple[str]]:
+        return Scientific, (self.spelling,)
+
+
 Number: TypeAlias = int | Decimal
 Atom: TypeAlias = Bool | int | Decimal | str | None
 Value: TypeAlias = Atom | tuple["Value", ...] | frozenset["Value"] | Obj

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from twinrun.languages.outcome import LimitReached, ProgramError
 from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_NUMBER_BITS
-from twinrun.languages.rego.values import Number
+from twinrun.languages.rego.values import Number, Scientific
 
 Ratio: TypeAlias = tuple[int, int]
 """A numerator, and a positive denominator."""
@@ -64,8 +64,10 @@ def _shortest(ratio: Ratio, bits: int = _WIDE) -> Number:
         units, unit = _scaled(*candidate.as_integer_ratio(), -exponent)
         if 2 * abs(units - mantissa * unit) + mantissa % 2 <= unit:
             break
-    whole = as_integer(candidate)
-    return precision.normalize(candidate) if whole is None else whole
+    if (whole := as_integer(candidate)) is not None:
+        return whole
+    digits, power = format(fraction := precision.normalize(candidate), "e").split("e")
+    return fraction if -4 <= int(power) < 6 else Scientific(f"{digits}e{int(power):+03}")
 
 
 def _sum(left: Ratio, right: Ratio) -> Ratio:

@@ -10,7 +10,17 @@ from twinrun.languages.documents import MAX_DIGITS
 from twinrun.languages.outcome import LimitReached, ProgramError
 from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_RANGE, TYPE_ERROR
 from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER
-from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, Bool, MaybeValue, Number, Obj, Value
+from twinrun.languages.rego.values import (
+    FALSE,
+    TRUE,
+    UNDEFINED,
+    Bool,
+    MaybeValue,
+    Number,
+    Obj,
+    Scientific,
+    Value,
+)
 from twinrun.optimized.rego import arithmetic
 from twinrun.optimized.rego.hash_lookup import item
 from twinrun.optimized.rego.ordering import ordered, sort_key
@@ -19,12 +29,12 @@ from twinrun.optimized.rego.sprintf import sprintf
 NUMERAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[Ee][+-]?\d{1,3})?", re.ASCII)
 
 _NAMES: dict[type, str] = {
-    type(None): "null", Bool: "boolean", int: "number", Decimal: "number", str: "string",
-    tuple: "array", Obj: "object", frozenset: "set",
+    type(None): "null", Bool: "boolean", int: "number", Decimal: "number", Scientific: "number",
+    str: "string", tuple: "array", Obj: "object", frozenset: "set",
 }  # fmt: skip
 _Kinds = frozenset[type]
 _ANY = frozenset(_NAMES)
-_NUMBER: _Kinds = frozenset({int, Decimal})
+_NUMBER: _Kinds = frozenset({int, Decimal, Scientific})
 _STRING: _Kinds = frozenset({str})
 _ARRAY: _Kinds = frozenset({tuple})
 _OBJECT: _Kinds = frozenset({Obj})

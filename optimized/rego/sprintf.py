@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 from twinrun.languages.outcome import LimitReached, Unsupported
@@ -74,8 +75,10 @@ def _to_go(value: Value) -> int | float | str:
     if isinstance(value, (str, int)):
         return value
     text = _notation(value)
-    if not isinstance(value, Decimal) or "e" in text:
+    if not isinstance(value, Decimal):
         return text
+    if "e" in text or "E" in text:
+        return float(value) if "." in text and abs(float(value)) != inf else text
     return int(value) if int(value) == value else float(value)
 
 

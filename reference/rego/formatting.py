@@ -1,5 +1,6 @@
 """`sprintf`, which is Go's: a verb that does not suit its argument is reported in the text itself."""
 
+import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
@@ -51,8 +52,12 @@ def sprintf(template: str, values: Sequence[Value]) -> str:
 
 
 def _argument(value: Value) -> Argument:
-    if isinstance(value, Decimal) and "e" not in show_value(value):
-        return int(value) if value == int(value) else float(value)
+    """OPA reads a number with an exponent as a float only if it has a point too."""
+    if isinstance(value, Decimal):
+        if "e" not in (numeral := show_value(value)).lower():
+            return int(value) if value == int(value) else float(value)
+        if "." in numeral and math.isfinite(value):
+            return float(value)
     return value if isinstance(value, int | str) else _text(value)
 
 

@@ -32,10 +32,10 @@ from twinrun.reference.rego.evaluator import (
     value_of,
 )
 from twinrun.reference.rego.order import type_name
+from twinrun.reference.rego.unknowns import has_possible_types, is_known, loosened, without_comprehension
 
 _DOUBT = "!"
 """In an environment: the kind of the error that it got past. No variable has this name."""
-_ANYTHING = core.Bind("?")
 
 
 @dataclass(frozen=True)
@@ -135,11 +135,15 @@ class _Lazy(Evaluator):
 
     def step(self, statement: core.Statement, env: Env, world: World) -> list[Env]:
         if _DOUBT not in env:
-            return self._past_errors(lambda: Evaluator.step(self, statement, env, world), env)
+            found = self._past_errors(lambda: Evaluator.step(self, statement, env, world), env)
+            if isinstance(statement, core.Collect) and found and _DOUBT in found[0]:
+                return without_comprehension(statement, found[0])
+            return found
         if not core.variables((statement,))[0] <= env.keys():
-            statement = _loosened(statement, env)
-            if not core.variables((statement,))[0] <= env.keys():
+            equation = loosened(statement, env)
+            if not core.variables((equation,))[0] <= env.keys():
                 return [env]
+            return [after for after in self.step(equation, env, world) if has_possible_types(after)]
         sure = {name: value for name, value in env.items() if name != _DOUBT}
         return [after | {_DOUBT: env[_DOUBT]} for after in self.step(statement, sure, world)]
 
@@ -220,31 +224,6 @@ class _Lazy(Evaluator):
         return self.combined(node, _parts_first(contributions))
 
 
-def _loosened(statement: core.Statement, env: Env) -> core.Statement:
-    """An equation in which any value will do for those that a failed step should have given.
-
-    What refutes it refutes the statement whatever they are, as an index does with `input.a == [0, p]`.
-    """
-    match statement:
-        case core.Lookup(result, root) if result and root != "data":
-            return replace(statement, result=_blanked(result, env))
-        case core.Match(result, term) if result and _is_known(term, env):
-            return core.Match(_blanked(result, env), term)
-        case core.Match(result, term) if result and not core.is_pattern(result):
-            return core.Match(_blanked(term, env), result)
-    return statement
-
-
-def _blanked(term: core.Term, env: Env) -> core.Term:
-    if isinstance(term, core.Build) and term.kind == "array":
-        return core.Build("array", tuple([_blanked(item, env) for item in term.items]))
-    return term if _is_known(term, env) else _ANYTHING
-
-
-def _is_known(term: core.Term, env: Env) -> bool:
-    return core.variables((), term)[0] <= env.keys()
-
-
 def _parts_first(contributions: list[Contribution]) -> list[Contribution]:
     """Where one rule gives a value and another a part of it, the order in which they are least at odds."""
     return sorted(contributions, key=lambda contribution: (-len(contribution.path), contribution.member))
@@ -258,7 +237,7 @@ def _sure(row: _Row) -> list[Value]:
 
 def _may_give(rule: core.Rule, step: core.Term, env: Env) -> bool:
     """Whether the form of the rule's head leaves room for the key that is asked for."""
-    if not _is_known(step, env) or core.is_pattern(step):
+    if not is_known(step, env) or core.is_pattern(step):
         return True
     forms = {x.result: x.term for x in rule.body if isinstance(x, core.Match)}
 
@@ -279,7 +258,7 @@ def _may_give(rule: core.Rule, step: core.Term, env: Env) -> bool:
 
 def _may_lie_on(path: Terms, keys: list[MaybeValue], env: Env) -> bool:
     for step, key in zip(path, keys, strict=False):
-        if key is not UNDEFINED and _is_known(step, env):
+        if key is not UNDEFINED and is_known(step, env):
             if not (envs := matches(step, key, env)):
                 return False
             env = envs[0]

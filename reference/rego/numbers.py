@@ -7,7 +7,7 @@ from itertools import count
 
 from twinrun.languages.outcome import LimitReached
 from twinrun.languages.rego.core import MAX_NUMBER_BITS
-from twinrun.languages.rego.values import Number
+from twinrun.languages.rego.values import Number, Scientific
 
 
 def is_whole(number: Number) -> bool:
@@ -49,8 +49,14 @@ def decimal(exact: Fraction, bits: int = 64) -> Number:
 
 
 def _written(number: Fraction) -> Number:
-    places = next(places for places in count() if (number * 10**places).denominator == 1)
-    return Decimal(f"{number * 10**places}e-{places}") if places else int(number)
+    """As Go's `%g` does, with an exponent for a fraction below 0.0001 or above a million."""
+    if not (places := next(places for places in count() if (number * 10**places).denominator == 1)):
+        return int(number)
+    plain = Decimal(f"{number * 10**places}e-{places}")
+    if Fraction(1, 10_000) <= abs(number) < 1_000_000:
+        return plain
+    first, *rest = map(str, plain.as_tuple().digits)
+    return Scientific(f"{'-' * (number < 0)}{first}{'.' * bool(rest)}{''.join(rest)}e{plain.adjusted():+03}")
 
 
 def bounded(number: int) -> int:

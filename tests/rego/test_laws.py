@@ -74,3 +74,8 @@ def test_a_key_inhabits_its_type_though_one_of_its_fields_is_undefined():
     assert law.check(Trial(case, reference(case), SeededChoices(0), reference, LANGUAGE.compare)) is None
     wrong = answering(Obj({"p": Obj({Obj({"q": "0"}): 0})}))
     assert law.check(Trial(case, wrong, SeededChoices(0), reference, LANGUAGE.compare))
+
+
+def test_no_type_is_promised_where_a_computed_key_may_replace_a_written_one():
+    [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
+    assert results(law, 'p := {input.f: 0, false: ""}', reference) == []

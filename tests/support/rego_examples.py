@@ -193,6 +193,18 @@ p if every y in input.a { y; upper(1) } => eval_type_error
 p := sprintf("%+3.0d|", [0]) => "   |"
 p := [to_number("2.") == 2, to_number("+.5"), to_number("-007")] => [true,0.5,-7]
 p if { {"a": 0} == {1: 0 | true} } => undefined
+p := [1, 2][1.0] => rego_type_error
+p := [][9223372036854775808] => rego_type_error
+p := {true: 2}[false] => rego_type_error
+p := [{1: 2}[1.0], input.a[1.0]] => [2,2]
+p if true with data.t as {} => rego_recursion_error
+q if p ;; p if true with q as 1 => rego_recursion_error
+f(x) if p ;; p if true with f as 1 => rego_recursion_error
+p := y if y := data.l.f(1) with data.l as {"a": 0} ;; package l ;; f(x) := x => 1
+p if data.l.f(1) with data.l as {"f": input.n} ;; package l ;; f(x) := x => rego_type_error
+p := sprintf("%v", [[0.0001 * 1, -0.00009 * 1, 999999.5 * 1]]) => "[0.0001, -9e-05, 999999.5]"
+p := sprintf("%v", [[1000000.5 * 1, 1.5E3, max([1e-5])]]) => "[1.0000005e+06, 1.5E3, 1e-5]"
+p := sprintf("%.1f %.1f %.1f", [2000000.5 * 1, 1.5e3, 9e-5]) => "2000000.5 1500.0 %!f(string=9)"
 """)
 
 # An eager engine may report a conflict instead.

@@ -130,6 +130,8 @@ def _negation_binds_nothing(trial: Trial[s.Case]) -> str | None:
 def _trusted_types(case: s.Case) -> Inference:
     """Like OPA's, the checker trusts a rule that is replaced, and what `not` implies of a parameter."""
     checked = analyse(case)
+    if checked.inference.trusts_keys:
+        raise NotApplicable
     for node in checked.program.root.subtree():
         if len(node.path) == 1 and node.path[0] in case.data:
             raise NotApplicable

@@ -17,10 +17,11 @@ from twinrun.languages.rego.parser import parse_value
 from twinrun.languages.rego.printer import show, show_module, show_term
 from twinrun.languages.rego.query import as_comprehension, gathered
 from twinrun.languages.rego.syntax import Case
-from twinrun.languages.rego.values import UNDEFINED, Value, parts_of
+from twinrun.languages.rego.values import UNDEFINED, Scientific, Value, parts_of
 from twinrun.languages.source import Rejected, Source
 
 _CODE = re.compile(r"\b(rego|eval)_\w+_error\b")
+_SCIENTIFIC = re.compile(r"-?[1-9](\.[0-9]+)?[eE][-+]?[0-9]+")
 _STRING_OR_NUMBER = re.compile(r'"(?:[^"\\]|\\.)*"|([-+]?\.?[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?)')
 
 
@@ -74,4 +75,6 @@ def _as_rego(token: re.Match[str]) -> str:
 
 
 def _number(text: str) -> int | Decimal:
+    if _SCIENTIFIC.fullmatch(text):
+        return Scientific(text)
     return int(text) if text.lstrip("+-").isdigit() else Decimal(text)
