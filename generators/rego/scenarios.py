@@ -51,6 +51,7 @@ class Scenarios:
             ("data", 10, self._half_known), ("iteration comprehensions", 3, self._changing_source),
             ("iteration partial-sets", 4, self._allow_list), ("unification", 3, self._patterns),
             ("data iteration collections partial-sets", 1, self._long_loop),
+            ("functions iteration", 10, self._late_error), ("functions", 4, self._equated_error),
         ]  # fmt: skip
         options = [(weight, write) for needs, weight, write in scenarios if self._has(needs)]
         if not options:
@@ -154,12 +155,41 @@ class Scenarios:
             ("partial-sets", f"$q contains $f(x) if some x in [1, 2]\n$p := $q[{number}]"),
             ("partial-objects", f"$q[x] := $f(x) if some x in [1, 2]\n$p := $q[{number}]"),
         )
-        conflict = self._one(
-            "$f(x) := y if some y in [x, 1]",
+        return [self._conflicting(), rules]
+
+    def _conflicting(self) -> str:
+        """A function that has a value for 1, and a conflict for any other argument."""
+        return self._one(
+            ("iteration", "$f(x) := y if some y in [x, 1]"),
             "$f(x) := x\n$f(_) := 1",
-            ("comprehensions", '$f(x) := {"k": y | some y in [x, 1]}.k'),
+            ("iteration comprehensions", '$f(x) := {"k": y | some y in [x, 1]}.k'),
         )
-        return [conflict, rules]
+
+    def _late_error(self) -> list[str]:
+        """A constant head with a solution before one that fails. Only some kinds of head may stop there."""
+        numbers = self._one("[1, 2]", "[1, 2]", "[1, 1]", "[2, 1]")
+        source = self._one(numbers, self._pinned("input", "order", numbers))
+        body = f"some x in {source}; $f(x)"
+        if self._has("comprehensions") and self._choices.chance(0.25):
+            collected = self._one(f"[0 | {body}]", f'{{"a": 0 | {body}}}', ("sets", f"{{0 | {body}}}"))
+            return [self._conflicting(), f"$p := {collected}"]
+        head = self._one(
+            "$p", "$p := 0", ("partial-sets", "$p contains 0"), ("partial-sets", "$p contains 0"),
+            ("dotted-heads", "$p.a := 0"), ("partial-sets dotted-heads", "$p.a contains 0"),
+        )  # fmt: skip
+        bodies = [body] if self._choices.chance(0.6) else [f"$f({source}[{place}])" for place in (0, 1)]
+        return [self._conflicting(), *[f"{head} if {{ {each} }}" for each in bodies]]
+
+    def _equated_error(self) -> list[str]:
+        """A value that may fail, in an equation that may be false whatever that value is."""
+        root = self._one("input", "input", ("data", "data"))
+        value = self._one("1", "[1, 1]", "[0, 1]", "[1]", '{"a": 1}')
+        other = self._one(self._pinned(root, "twin", value), f"{root}.twin", f"{root}.absent")
+        call = f"$f({self._one('2', '2', '1')})"
+        made = self._one("V", "[1, V]", '{"a": V}', ("comprehensions", "[V | true]"))
+        sides = " == ".join(self._choices.shuffled([other, made]))
+        body = self._one(sides.replace("V", call), f"z := {call}; {sides.replace('V', 'z')}")
+        return [self._conflicting(), f"$p if {{ {body} }}"]
 
     def _numeral_steps(self) -> list[str]:
         """Stored data takes a number for its numeral, but only on a path that starts at `data`."""

@@ -193,6 +193,8 @@ p if every y in input.a { y; upper(1) } => eval_type_error
 p := sprintf("%+3.0d|", [0]) => "   |"
 p := [to_number("2.") == 2, to_number("+.5"), to_number("-007")] => [true,0.5,-7]
 p if { {"a": 0} == {1: 0 | true} } => undefined
+p contains 0 if { some x in [1, 0]; 1 / x } => eval_builtin_error
+p contains 0 ;; p contains 0 if upper(input.n) => eval_type_error
 p := [1, 2][1.0] => rego_type_error
 p := [][9223372036854775808] => rego_type_error
 p := {true: 2}[false] => rego_type_error

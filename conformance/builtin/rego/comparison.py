@@ -4,7 +4,7 @@ from collections.abc import Set
 from decimal import Decimal
 
 from twinrun.engines.oneshot import UNKNOWN_ERROR
-from twinrun.languages.outcome import LimitReached, Outcome, Stop
+from twinrun.languages.outcome import LimitReached, Outcome, Stop, Unsupported
 from twinrun.languages.rego.notation import as_in_json, in_order, show_value
 from twinrun.languages.rego.query import Answer
 from twinrun.languages.rego.syntax import Case
@@ -38,6 +38,8 @@ def _verdict(case: Case, expected: Outcome, actual: Outcome) -> Verdict:
         allowed = latitude(case, FILE_FUEL)
     except LimitReached:
         return incomparable("too costly to tell whether the order of evaluation decides")
+    except Unsupported:
+        return incomparable("another order of evaluation reaches something unsupported")
     except Stop:
         return verdict
     for outcome in (expected, actual):

@@ -110,6 +110,15 @@ MUTANTS = (
         culprit="early-exit",
     ),
     Mutant(
+        "rego-exit-from-a-set",
+        "a partial set with a constant member stops at its first solution, and misses a later conflict",
+        f"{_PACKAGE}.early_exit",
+        old="not rule.contains and ",
+        new="",
+        witness=_case("f(x) := y if some y in [x, 1]", "p contains 0 if { some x in [1, 2]; f(x) }"),
+        culprit="early-exit",
+    ),
+    Mutant(
         "rego-negative-index",
         "a negative index counts from the end of an array",
         f"{_PACKAGE}.hash_lookup",
