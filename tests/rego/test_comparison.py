@@ -38,7 +38,7 @@ def verdict(rules, claimed, fidelity="exact"):
         (CLASH + "p if [0, q] == input.a", "undefined"),
         (CLASH + "p if { y := q; input.x == y }", "undefined"),
         (CLASH + "p if data.x == is_null(q)", "undefined"),
-        (CLASH + 'r if true ;; r if q ;; p := [r, sprintf("%x", [0.5])]', '[true, "0x1p-01"]'),
+        (CLASH + 'r if true ;; r if q ;; p := sprintf("%x", [0.5]) if r', '"0x1p-01"'),
         ("p if input.n == {0: v | some v in [1, 2]}", "undefined"),
         ("p if { x := input.a; x == {0: v | some v in [1, 2]} }", "undefined"),
         (CLASH + "p if { y := q; z := input.a; z == [0, y] }", "undefined"),
