@@ -12,9 +12,9 @@ SWITCHES = {
     "join-ordering": "take the most selective atom next, and solve sums for an unbound variable",
     "magic-sets": "derive only the rows that a bound query can ask for",
     "independent-parts": "join a part of a body that shares no variable with the rest only once",
+    "unused-relations": "drop relations that no output depends on",
     "inlining": "replace an atom by the bodies of its rules",
     "copy-rules": "read a relation that only copies another from the original",
-    "unused-relations": "drop relations that no output depends on",
 }
 EVENTS = {
     "handover": "a stratum moved to a faster back end in the middle of its work",
