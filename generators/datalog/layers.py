@@ -9,7 +9,7 @@ from twinrun.generators.datalog.features import WIDE
 from twinrun.generators.datalog.rules import RuleBuilder
 from twinrun.generators.datalog.terms import Terms
 from twinrun.generators.datalog.vocabulary import Signature, constant, variable
-from twinrun.languages.datalog.syntax import Comparison, Operation, Term
+from twinrun.languages.datalog.syntax import Atom, Comparison, Literal, Not, Operation, Term, Wildcard
 
 # Recursive rules for `p(0, 1)` over an edge relation `e`, with variables as numbers.
 _CLOSURES = (
@@ -177,10 +177,18 @@ class Layers:
                 builder.fresh(edges.kinds[0], builder.bound)
             for name, first, second in atoms:
                 builder.add(closure if name == "p" else edges, (variable(first), variable(second)))
+            if len(atoms) > 1 and self._vocabulary.sometimes("wildcards", 0.25):
+                builder.body.append(self._edge_test(edges, variable(self._choices.below(3))))
             add_conditions(builder, 0.2)
             self._rules.append(builder.rule([builder.head(closure, (variable(0), variable(1)))]))
         closure.used, closure.samples = False, edges.samples[:]
         self._maybe_query(0.5)
+
+    def _edge_test(self, edges: Signature, node: Term) -> Literal:
+        """That a node has an edge, or has none. An engine may use the first, only, to drop rows early."""
+        ends = (Wildcard(), node) if self._choices.chance(0.5) else (node, Wildcard())
+        atom = Atom(edges.name, ends)
+        return Not(atom) if self._vocabulary.sometimes("negation", 0.7) else atom
 
     def _recursive_group(self) -> None:
         """One to three relations that feed one another, starting from little."""

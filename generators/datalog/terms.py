@@ -143,7 +143,11 @@ class Terms:
         """Usually one that holds for the sample value."""
         choices = self._choices
         text, negated = self.term("symbol", bound, 0.2), self._vocabulary.sometimes("negation", 0.3)
-        if choices.chance(0.2):
+        pattern: Term
+        if len(bound["symbol"]) > 1 and choices.chance(0.3):
+            # One text then meets several patterns, which a cache of answers must tell apart.
+            pattern, text = choices.shuffled(bound["symbol"])[:2]
+        elif choices.chance(0.2):
             pattern = self.simple("symbol", bound)
         elif choices.chance(0.1):
             pattern = constant(choices.pick(_AWKWARD_PATTERNS))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from twinrun.generators.rego import idioms
 from twinrun.generators.rego.bodies import Bodies
 from twinrun.generators.rego.operations import OPERATIONS
-from twinrun.generators.rego.scenarios import Scenarios
+from twinrun.generators.rego.scenarios import scenario
 from twinrun.generators.rego.shapes import PARTS, Shape
 from twinrun.generators.rego.terms import WILDCARD, Named
 from twinrun.languages.rego import syntax as s
@@ -135,7 +135,7 @@ class Rules:
         return rules
 
     def _scenario(self, name: str) -> list[s.Rule]:
-        if not (rules := Scenarios(self._make).rules(name)):
+        if not (rules := scenario(self._make, name)):
             return self._complete(name)
         self._make.rules.append(Named(s.Var(name), "any"))
         return rules

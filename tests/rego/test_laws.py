@@ -79,3 +79,9 @@ def test_a_key_inhabits_its_type_though_one_of_its_fields_is_undefined():
 def test_no_type_is_promised_where_a_computed_key_may_replace_a_written_one():
     [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
     assert results(law, 'p := {input.f: 0, false: ""}', reference) == []
+
+
+def test_a_crash_in_partial_evaluation_breaks_a_law_and_not_the_run(monkeypatch):
+    monkeypatch.setattr("twinrun.builtin.rego.laws.residual", lambda case, context: [][0])
+    [law] = [law for law in LANGUAGE.laws if law.name == "residual-agrees"]
+    assert "crashed: IndexError" in results(law, "p := 1", reference)[0]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from twinrun.engines.base import crashed
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached, Unsupported
 from twinrun.languages.rego import core
@@ -170,6 +171,8 @@ def _residual_agrees(trial: Trial[s.Case]) -> str | None:
         left = residual(trial.case, Context())
     except (LimitReached, Unsupported):
         raise NotApplicable from None
+    except Exception as error:
+        return f"twinrun's own partial evaluator crashed: {crashed(error).kind}"
     for given in (trial.case.input, _another_input(trial)):
         original = replace(trial.case, input=given)
         expected = trial.outcome if given is trial.case.input else trial.run(original)
