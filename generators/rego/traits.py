@@ -31,6 +31,8 @@ def _traits_of(node: object) -> Iterator[str]:
             yield "replaced by a name"
         case s.Statement(s.Scalar(), negated=True):
             yield "negated constant"
+        case s.Statement(s.Scalar(), False, (_, *_)):
+            yield "constant under with"
         case s.Set(items) if any(isinstance(part, s.Var) for part in nodes(items)):
             yield "set of variables"
         case s.Object(pairs) if len({key for key, _ in pairs}) < len(pairs):
