@@ -85,3 +85,11 @@ def test_a_crash_in_partial_evaluation_breaks_a_law_and_not_the_run(monkeypatch)
     monkeypatch.setattr("twinrun.builtin.rego.laws.residual", lambda case, context: [][0])
     [law] = [law for law in LANGUAGE.laws if law.name == "residual-agrees"]
     assert "crashed: IndexError" in results(law, "p := 1", reference)[0]
+
+
+@pytest.mark.parametrize("name", ["inhabits-its-type", "no-type-error"])
+def test_no_type_is_promised_where_the_query_replaces_a_rule(name):
+    case = parsed('# query: data with data.t.p as ""\npackage t\np := 0\nq := floor(p)\nr := p')
+    [law] = [law for law in LANGUAGE.laws if law.name == name]
+    with pytest.raises(NotApplicable):
+        law.check(Trial(case, reference(case), SeededChoices(0), reference, LANGUAGE.compare))

@@ -133,13 +133,13 @@ def _trusted_types(case: s.Case) -> Inference:
     checked = analyse(case)
     if checked.inference.trusts_keys:
         raise NotApplicable
-    for node in checked.program.root.subtree():
-        if len(node.path) == 1 and node.path[0] in case.data:
-            raise NotApplicable
-        for rule in node.branches():
-            for statement in core.statements(rule.body):
-                if isinstance(statement, core.With) or (rule.params and isinstance(statement, core.Not)):
-                    raise NotApplicable
+    nodes = checked.program.root.subtree()
+    if any(len(node.path) == 1 and node.path[0] in case.data for node in nodes):
+        raise NotApplicable
+    for rule in [checked.program.query, *[rule for node in nodes for rule in node.branches()]]:
+        for statement in core.statements(rule.body):
+            if isinstance(statement, core.With) or (rule.params and isinstance(statement, core.Not)):
+                raise NotApplicable
     return checked.inference
 
 
