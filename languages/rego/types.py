@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from twinrun.languages.rego.notation import show_value
@@ -69,12 +70,21 @@ def bounded(built: Type) -> Type:
 
 
 def joined(left: Type, right: Type) -> Type:
-    """The type of a set or an object to which two rules add."""
-    if isinstance(left, SetOf) and isinstance(right, SetOf):
-        return SetOf(union([left.member, right.member]) or ANY)
-    if isinstance(left, ObjectOf) and isinstance(right, ObjectOf) and not (left.fields or right.fields):
-        return ObjectOf((), union([left.keys, right.keys]), joined(left.rest or ANY, right.rest or ANY))
-    return union([left, right]) or ANY
+    """The type of a set or an object to which two rules add. In a union too, their parts may merge."""
+    either = union([left, right]) or ANY
+    if not isinstance(either, frozenset):
+        return either
+    if len(either) > _MAX_PARTS:
+        return ANY
+    sets = [member for member in either if isinstance(member, SetOf)]
+    objects = [member for member in either if isinstance(member, ObjectOf) and not member.fields]
+    merged: list[Type] = [*either.difference(sets, objects)]
+    if sets:
+        merged.append(SetOf(union([each.member for each in sets]) or ANY))
+    if objects:
+        rest = reduce(joined, [each.rest or ANY for each in objects])
+        merged.append(ObjectOf((), union([each.keys for each in objects]), rest))
+    return union(merged) or ANY
 
 
 def type_of(value: Value) -> Type:
