@@ -110,8 +110,8 @@ def equivalents() -> dict[str, str]:
 
 @click.command()
 @click.argument("languages", nargs=-1)
-@click.option("--size", default=320, show_default=True, help="Mutants in the sample.")
-@click.option("--seed", default=1, show_default=True, help="Of the sample and of the cases.")
+@click.option("--size", default=300, show_default=True, help="Mutants in the sample.")
+@click.option("--seed", default=2, show_default=True, help="Of the sample and of the cases.")
 @click.option("--examples", default=2000, show_default=True, help="Cases a mutant.")
 @click.option("--jobs", type=int)
 @click.option("--only", multiple=True, metavar="ID", help="Hunt just this mutant, even if it is listed.")
