@@ -237,10 +237,9 @@ class Inference:
         pairs = list(zip(term.items[::2], items[::2], items[1::2], strict=True))
         fields = [(key.value, item) for key, _, item in pairs if isinstance(key, core.Const)]
         others = [(keys, item) for key, keys, item in pairs if not isinstance(key, core.Const)]
-        self.trusts_keys |= bool(fields and others)
-        return t.ObjectOf(
-            tuple(fields), t.union([k for k, _ in others]), t.union([item for _, item in others])
-        )
+        computed = t.union([keys for keys, _ in others])
+        self.trusts_keys |= bool(others) and any([t.overlap(computed, t.type_of(key)) for key, _ in fields])
+        return t.ObjectOf(tuple(fields), computed, t.union([item for _, item in others]))
 
     def _fits(self, term: core.Term, wanted: Type | None, widen: bool = False) -> bool:
         """Whether the term can have this type. Its variables take theirs from it, or add to theirs."""

@@ -98,3 +98,8 @@ def test_no_type_is_promised_where_the_query_replaces_a_rule(name):
 def test_objects_that_rules_merge_inhabit_their_type_beside_a_scalar():
     [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
     assert results(law, "p.b := 0 ;; p[input.s][0] contains 0 ;; p.a.a := 0", reference) == [None] * 4
+
+
+def test_a_type_is_promised_where_a_computed_key_is_of_another_type():
+    [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
+    assert results(law, 'p := {count(input.a): 0, "a": ""}', reference) == [None] * 4
