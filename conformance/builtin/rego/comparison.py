@@ -3,13 +3,13 @@
 from collections.abc import Set
 from decimal import Decimal
 
+from twinrun.builtin.rego.latitude import latitude
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.outcome import LimitReached, Outcome, Stop, Unsupported
 from twinrun.languages.rego.notation import as_in_json, in_order, show_value
 from twinrun.languages.rego.query import Answer
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
-from twinrun.reference.rego.latitude import latitude
 from twinrun.verdict import AGREE, Verdict, brief, compare_outcomes, disagree, incomparable
 
 FILE_FUEL = 5_000_000

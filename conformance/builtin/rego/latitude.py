@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from twinrun.builtin.rego.unknowns import has_possible_types, is_known, loosened, without_comprehension
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import ProgramError
 from twinrun.languages.rego import core
@@ -32,7 +33,6 @@ from twinrun.reference.rego.evaluator import (
     value_of,
 )
 from twinrun.reference.rego.order import type_name
-from twinrun.reference.rego.unknowns import has_possible_types, is_known, loosened, without_comprehension
 
 _DOUBT = "!"
 """In an environment: the kind of the error that it got past. No variable has this name."""
