@@ -1,12 +1,10 @@
-"""The one reader of JSON and YAML documents. Numbers stay exact, and every fault has a position."""
+"""Documents, their limits, and JSON. Numbers stay exact, and every fault has a position."""
 
 import json
 import re
 from decimal import Decimal
-from pathlib import Path
 from typing import TypeAlias
 
-from twinrun.languages.files import read_source
 from twinrun.languages.nesting import MAX_NESTING, headroom
 from twinrun.languages.source import Position, Rejected, Source
 
@@ -21,24 +19,6 @@ _JSON_TOKEN = re.compile(
     r"|(?P<number>-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)|(?P<constant>NaN|-?Infinity)"
 )
 _SURROGATE = re.compile("[\ud800-\udfff]")
-
-
-def read_document(path: Path, encoding: str | None = None) -> Document:
-    return parse_document(read_source(path, encoding))
-
-
-def parse_document(source: Source) -> Document:
-    """JSON or YAML, by the extension of the source's name. With any other name, JSON is tried first."""
-    extension = Path(source.name).suffix.lower()
-    if extension not in (".yaml", ".yml"):
-        try:
-            return parse_json(source)
-        except Rejected:
-            if extension == ".json" or source.text.lstrip()[:1] in ("{", "[", ""):
-                raise
-    from twinrun.languages.yaml_documents import parse_yaml
-
-    return parse_yaml(source)
 
 
 def parse_json(source: Source) -> Document:

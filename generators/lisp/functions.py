@@ -1,24 +1,39 @@
 """Defines a program's own functions as they are needed, calls them, and defines them again."""
 
-from __future__ import annotations
+from typing import Protocol
 
-from typing import TYPE_CHECKING
-
+from twinrun.generators.choices import Choices
+from twinrun.generators.lisp.numbers import Numbers
 from twinrun.generators.lisp.scopes import COUNTERS, FITS, GLOBALS, KIND_OF, PARAMETERS, Function, Scope
 from twinrun.generators.lisp.templates import FEATURE_OF_KIND
 from twinrun.languages.lisp.syntax import Datum, Form, form, listed
-
-if TYPE_CHECKING:
-    from twinrun.generators.lisp.expressions import Expressions
 
 _PARAMETER_KINDS = ("num", "num", "num", "num", "num", "any", "list", "pair", "fn")
 _DEPTHS = (2.0, 3.0, 1.0, 3.0, 0.0, 4.0)
 
 
+class Forms(Protocol):
+    """The maker of the forms that go into bodies and arguments."""
+
+    choices: Choices
+    features: frozenset[str]
+    numbers: Numbers
+
+    def make(self, kind: str, scope: Scope) -> Datum: ...
+
+    def compound(self, kind: str, scope: Scope) -> Datum: ...
+
+    def leaf(self, kind: str, scope: Scope) -> Datum: ...
+
+    def several(self, plural: str, scope: Scope) -> list[Datum]: ...
+
+    def define(self, name: str, definition: Datum = None) -> str: ...
+
+
 class Functions:
     """A function calls only those that were complete before it, or recurs on a smaller `n`, so all end."""
 
-    def __init__(self, forms: Expressions) -> None:
+    def __init__(self, forms: Forms) -> None:
         self._forms, self._choices, self._features = forms, forms.choices, forms.features
         self._named = 0
         self.complete: list[Function] = []

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from twinrun.languages.documents import read_document
+from twinrun.languages.document_files import read_document
 from twinrun.languages.outcome import Unsupported
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.expressions import ExpressionParser

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, TypeAlias
 
 from twinrun.languages.context import Context
 from twinrun.languages.lisp import errors, limits
@@ -24,6 +24,7 @@ from twinrun.optimized.lisp.code import (
     improper,
 )
 from twinrun.optimized.lisp.heap import CYCLE, Heap
+from twinrun.optimized.lisp.shapes import While
 from twinrun.optimized.lisp.words import (
     CLOSURE,
     INITIAL_SYMBOLS,
@@ -37,15 +38,27 @@ from twinrun.optimized.lisp.words import (
     is_symbol,
 )
 
-if TYPE_CHECKING:
-    from twinrun.optimized.lisp.native.tiering import Jit
-
 NEVER = sys.maxsize
 INITIAL_GLOBALS = {INITIAL_SYMBOLS[name]: word for name, word in PRIMITIVES.items()} | {TRUE: TRUE}
 
+Passes: TypeAlias = tuple[Word, bool]
+"""The value of a loop's last pass, and whether its test has failed."""
+
+
+class UpperTier(Protocol):
+    """What the interpreter offers its hot code to. None means that it must run the code itself."""
+
+    saved: int
+
+    def call(self, closure: Closure, frame: Frame) -> Word | None: ...
+
+    def loop(self, shape: While, frame: Frame, last: Word) -> Passes | None: ...
+
+    def close(self) -> None: ...
+
 
 class Machine:
-    jit: Jit
+    jit: UpperTier
 
     def __init__(
         self,

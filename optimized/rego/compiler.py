@@ -1,25 +1,20 @@
 """Bodies as chains of closures. Each statement calls the next once for each of its solutions."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from twinrun.languages.rego import core
 from twinrun.languages.rego.signatures import MEMBER
-from twinrun.languages.rego.values import FALSE, TRUE, Obj, Value
+from twinrun.languages.rego.values import FALSE, TRUE, Obj
 from twinrun.optimized.rego.assembly import as_object
 from twinrun.optimized.rego.comprehension_index import grouped, plan_grouping
 from twinrun.optimized.rego.hash_lookup import members
+from twinrun.optimized.rego.machine import Machine, Rows
 from twinrun.optimized.rego.ordering import pairs
 from twinrun.optimized.rego.references import compile_lookup
 from twinrun.optimized.rego.terms import Receiver, reader, receiver, row_reader
 from twinrun.optimized.rego.world import Env, Step, World
 
-if TYPE_CHECKING:
-    from twinrun.optimized.rego.machine import Machine
-
-Rows: TypeAlias = list[tuple[Value, ...]]
 Solver: TypeAlias = Callable[[Env, World], Rows]
 
 _ROWS, _OUTER = "#rows", "#outer"

@@ -1,20 +1,15 @@
 """The definitions of one name, each compiled when it is first tried."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from twinrun.languages.rego import core
 from twinrun.languages.rego.values import Value
 from twinrun.optimized.rego import early_exit
-from twinrun.optimized.rego.compiler import Compiler, Rows, Solver
+from twinrun.optimized.rego.compiler import Compiler, Solver
+from twinrun.optimized.rego.machine import Machine, Rows
 from twinrun.optimized.rego.rule_index import RuleIndex
 from twinrun.optimized.rego.terms import Matcher, row_matcher
 from twinrun.optimized.rego.world import Env, World
-
-if TYPE_CHECKING:
-    from twinrun.optimized.rego.machine import Machine
 
 
 class Definitions:

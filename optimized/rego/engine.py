@@ -39,7 +39,7 @@ class Prepared:
         if worthwhile and "partial-evaluation" not in without:
             self._specializer = Specializer(checked, case, without, self._used)
             rules_of = self._specializer.rules
-        self._machine = Machine(checked.program, case.strict, without, rules_of, self._used)
+        self._machine = Machine(checked.program, case.strict, without, rules_of, self._used, Definitions)
         self._query = Definitions([checked.program.query], self._machine)
 
     def discard_code(self) -> None:

@@ -1,32 +1,46 @@
 """A compiled policy: the values of its rules, functions and packages in any world."""
 
 from collections.abc import Callable, Hashable, Sequence
+from typing import Protocol, TypeAlias
 
 from twinrun.languages.rego import core
 from twinrun.languages.rego.recursion import name_of
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
 from twinrun.optimized.rego import builtins, hash_lookup
 from twinrun.optimized.rego.assembly import Clash, assembled, conflict
-from twinrun.optimized.rego.definitions import Definitions
 from twinrun.optimized.rego.ordering import ordered
 from twinrun.optimized.rego.rule_cache import Procedure, cached
 from twinrun.optimized.rego.world import World
 
 RulesOf = Callable[[core.Node], Sequence[core.Rule]]
+Rows: TypeAlias = list[tuple[Value, ...]]
+
+
+class Code(Protocol):
+    """What the compiler makes of the rules of one name."""
+
+    def rows(self, args: tuple[Value, ...], world: World) -> Rows: ...
 
 
 class Machine:
     """Compiles nothing until a decision needs it. `rules_of` gives the rules that stand for a node's own."""
 
     def __init__(
-        self, program: core.Program, strict: bool, without: frozenset[str], rules_of: RulesOf, used: set[str]
+        self,
+        program: core.Program,
+        strict: bool,
+        without: frozenset[str],
+        rules_of: RulesOf,
+        used: set[str],
+        code_of: Callable[[Sequence[core.Rule], "Machine"], Code],
     ) -> None:
         self.program = program
         self._strict = strict
         self._without = without
         self._rules_of = rules_of
         self._used = used
-        self._definitions: dict[core.Node, Definitions] = {}
+        self._code_of = code_of
+        self._definitions: dict[core.Node, Code] = {}
         self._procedures: dict[Hashable, Procedure] = {}
 
     def discard_code(self) -> None:
@@ -98,14 +112,14 @@ class Machine:
             self._procedures[key] = procedure
         return procedure
 
-    def _defining(self, node: core.Node) -> Definitions:
+    def _defining(self, node: core.Node) -> Code:
         if node not in self._definitions:
-            self._definitions[node] = Definitions(self._rules_of(node), self)
+            self._definitions[node] = self._code_of(self._rules_of(node), self)
         return self._definitions[node]
 
     def _single(self, node: core.Node) -> Procedure:
         definitions = self._defining(node)
-        default = node.default and Definitions([node.default], self)
+        default = node.default and self._code_of([node.default], self)
 
         def compute(args: tuple[Value, ...], world: World) -> MaybeValue:
             rows = definitions.rows(args, world)

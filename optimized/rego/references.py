@@ -1,22 +1,17 @@
 """References as closures: through plain values, and through `data`, where rules and stored values mix."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from twinrun.languages.rego import core
 from twinrun.languages.rego.notation import show_value
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
 from twinrun.optimized.rego.builtins import NUMERAL, overlaid
 from twinrun.optimized.rego.hash_lookup import Finder
+from twinrun.optimized.rego.machine import Machine
 from twinrun.optimized.rego.ordering import ordered, pairs
 from twinrun.optimized.rego.terms import Receiver, matcher, reader
 from twinrun.optimized.rego.world import Env, Step, World
-
-if TYPE_CHECKING:
-    from twinrun.optimized.rego.machine import Machine
 
 
 def compile_lookup(lookup: core.Lookup, receive: Receiver, machine: Machine) -> Step:

@@ -12,9 +12,10 @@ from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.values import UNDEFINED, Obj, Value, parts_of
 from twinrun.optimized.rego.binding_times import BindingTimes
 from twinrun.optimized.rego.builtins import NUMERAL
-from twinrun.optimized.rego.compiler import Compiler, Rows, Solver
+from twinrun.optimized.rego.compiler import Compiler, Solver
+from twinrun.optimized.rego.definitions import Definitions
 from twinrun.optimized.rego.effects import is_cheap, outputs
-from twinrun.optimized.rego.machine import Machine
+from twinrun.optimized.rego.machine import Machine, Rows
 from twinrun.optimized.rego.world import Env, World
 
 _WORK_PER_PART = 40
@@ -48,7 +49,7 @@ class StaticEvaluator:
     ) -> None:
         self._root = program.root
         self._times = times
-        self.machine = Machine(program, case.strict, without, attrgetter("rules"), used)
+        self.machine = Machine(program, case.strict, without, attrgetter("rules"), used, Definitions)
         self._compiler = Compiler(self.machine)
         parts = len(parts_of(case.data)) + len(program.root.subtree())
         self.world = World(Context(fired=used), _SPARE_WORK + _WORK_PER_PART * parts, UNDEFINED, case.data)

@@ -2,48 +2,23 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from statistics import median
-from typing import Literal
 
 from markupsafe import Markup
 
 from twinrun.reports.changes import snapshot
 from twinrun.reports.model import ClaimResult, MutantResult, Report, Series, Snapshot
+from twinrun.reports.page.chart_model import Chart, Curve, Point
 from twinrun.reports.text import figure
 
-Point = tuple[float, float]
 _METRICS = {"time": ("CPU time", "s"), "work": ("Work, in operations", ""), "memory": ("Peak memory", "B")}
-_GLYPHS = "●■▲◆▼★"  # in step with the markers of drawing.py
 _LARGEST = 1e100
 
 
-@dataclass(frozen=True, slots=True)
-class Curve:
-    """Its name and note are untrusted, so they go in the page's legend, and never into the drawing."""
+def svg(chart: Chart) -> Markup:
+    from twinrun.reports.page.drawing import draw
 
-    name: str
-    points: Sequence[Point]
-    note: str = ""
-    fit: Sequence[Point] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Chart:
-    title: str
-    kind: Literal["growth", "share", "trend"]
-    x_label: str
-    curves: Sequence[Curve]
-    unit: str = ""
-
-    def svg(self) -> Markup:
-        from twinrun.reports.page.drawing import draw
-
-        return Markup(draw(self))
-
-    def legend(self) -> list[tuple[int, str, Curve]]:
-        """Each curve, after the number of its colour and the shape of its marker."""
-        return [(i % len(_GLYPHS), _GLYPHS[i % len(_GLYPHS)], curve) for i, curve in enumerate(self.curves)]
+    return Markup(draw(chart))
 
 
 def of_claim(claim: ClaimResult, report: Report) -> list[Chart]:

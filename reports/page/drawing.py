@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
 
-from twinrun.reports.page.charts import Chart
+from twinrun.reports.page.chart_model import Chart
 
 _MARKERS = "os^Dv*"
 # Stand-ins, for which the variables of the style sheet are put in afterwards.

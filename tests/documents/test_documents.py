@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from twinrun.languages.documents import parse_document, read_document
+from twinrun.languages.document_files import parse_document, read_document
 from twinrun.languages.nesting import MAX_NESTING
 from twinrun.languages.source import Rejected, Source
 

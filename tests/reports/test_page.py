@@ -104,8 +104,8 @@ def test_a_claim_has_a_chart_for_each_metric_with_its_fitted_slope():
     assert (time.title, len(time.curves), len(work.curves)) == ("CPU time", 2, 1)
     assert time.curves[1].note == "slope 2.00 (1.90 to 2.10)"
     assert time.curves[1].fit == [(100, pytest.approx(0.01)), (1600, pytest.approx(2.56))]
-    assert time.svg().count("fill: var(--series1)") == 5
-    assert "100 ms" in time.svg()
+    assert charts.svg(time).count("fill: var(--series1)") == 5
+    assert "100 ms" in charts.svg(time)
 
 
 @pytest.mark.parametrize(

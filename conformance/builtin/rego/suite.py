@@ -4,7 +4,8 @@ from functools import partial
 from pathlib import Path
 
 from twinrun.language import Example
-from twinrun.languages.documents import Document, read_document
+from twinrun.languages.document_files import read_document
+from twinrun.languages.documents import Document
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.parser import parse_modules, parse_query, parse_value

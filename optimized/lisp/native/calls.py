@@ -4,21 +4,16 @@ A head that is an outer name was checked on entry. Any other is compared with th
 likely to be, before the operands are evaluated.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import reduce
-from typing import TYPE_CHECKING
 
 from twinrun.optimized.lisp.code import IGNORED, Form
 from twinrun.optimized.lisp.native import arithmetic, continuations, pairs, variables
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, constant
 from twinrun.optimized.lisp.native.linking import GLOBALS
+from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
 from twinrun.optimized.lisp.words import NIL, PRIMITIVE_NAMES, TRUE, is_closure, is_symbol
-
-if TYPE_CHECKING:
-    from twinrun.optimized.lisp.native.lowering import Lowering
 
 _MAX_GUESSES = 4
 _MAX_OPERANDS = 250
@@ -41,10 +36,10 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
         builder.point = builder.here(builder.step(continuations.call_held, held))
     # A switch is heeded only now, so that turning it off hides no fault in the operands.
     switches = {_switch_of(target) for target in targets}
-    lowering.compiler.operations += 1
+    lowering.module.operations += 1
     if not all(map(lowering.machine.context.enabled, switches)):
         raise builder.leave()
-    lowering.compiler.uses |= switches
+    lowering.module.uses |= switches
     if len(targets) == 1:
         return _call(lowering, targets[0], held[1:])
     done, arrivals = builder.label(), []
@@ -113,7 +108,7 @@ def _call_closure(lowering: Lowering, scope: int, arguments: Sequence[Value]) ->
     if template.rest != NIL and len(arguments) >= len(template.names):
         bound[template.rest] = pairs.listed(builder, arguments[len(template.names) :])
     bound.pop(IGNORED, None)
-    function = lowering.compiler.function(scope, tuple(bound))
+    function = lowering.module.function(scope, tuple(bound))
     passed = "".join(f", double {value.text}" for value in bound.values())
     counters = f"i64 {builder.fuel}, i64 {builder.depth}"
     builder.fuel = builder.emit(f"call i64 {function}(ptr %state, ptr %cells, {counters}{passed})")

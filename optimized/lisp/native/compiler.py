@@ -10,15 +10,14 @@ from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native import loops, runtime
 from twinrun.optimized.lisp.native.builder import Builder, LeftForGood
 from twinrun.optimized.lisp.native.continuations import after_call, run_nodes
+from twinrun.optimized.lisp.native.forms import lower_form
 from twinrun.optimized.lisp.native.linking import ENTRY, FIRST_CALLEE, Linker, Links
-from twinrun.optimized.lisp.native.lowering import Lowering
+from twinrun.optimized.lisp.native.lowering import Lowering, Module
 from twinrun.optimized.lisp.native.points import Point, Value
 from twinrun.optimized.lisp.native.recursion_inlining import unrolled
 from twinrun.optimized.lisp.shapes import While
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
-_MAX_EXPRESSIONS = 2_000
-"""What lies beyond this many falls back, and is compiled apart if it is hot. It keeps within `MAX_SLOTS`."""
 _INSTRUCTIONS_PER_SLICE = 1 << 30
 _COMMON = "ptr %cells, i64 %fuel, i64 %depth"
 
@@ -47,46 +46,31 @@ class Compiler:
         self, machine: Machine, frame: Frame, root: Closure | While, parameters: tuple[int, ...]
     ) -> None:
         self.machine, self._root = machine, root
-        self.linker = Linker(machine, frame, root if isinstance(root, Closure) else None)
-        self.uses: set[str] = set()
-        self.operations = 0
+        self.module = Module(machine, Linker(machine, frame, root if isinstance(root, Closure) else None))
         self._parameters = parameters
         self._points: list[Point] = []
-        self._functions: list[tuple[int, tuple[int, ...] | None]] = []
-        """The scope and the bound parameters of each, which a loop does not have."""
-        self._expressions = 0
         self._texts: list[str] = []
         self._longest = 1
 
-    def has_room(self) -> bool:
-        self._expressions += 1
-        return self._expressions <= _MAX_EXPRESSIONS
-
-    def function(self, scope: int, parameters: tuple[int, ...] | None) -> str:
-        """A closure is compiled once for each set of parameters that its calls bind."""
-        if (scope, parameters) not in self._functions:
-            self._functions.append((scope, parameters))
-        return f"@f{self._functions.index((scope, parameters))}"
-
     def lower(self) -> list[str]:
         if isinstance(self._root, Closure):
-            self.function(FIRST_CALLEE, self._parameters)
+            self.module.function(FIRST_CALLEE, self._parameters)
         else:
-            self.function(ENTRY, None)
-        for scope, parameters in self._functions:
+            self.module.function(ENTRY, None)
+        for scope, parameters in self.module.functions:
             self._lower_function(scope, parameters)
         return self._texts
 
     def _lower_function(self, scope: int, parameters: tuple[int, ...] | None) -> None:
         builder = Builder(scope, self._points)
-        lowering = Lowering(self, builder)
+        lowering = Lowering(self.module, builder, lower_form)
         arguments = [Value(f"%a{index}") for index in range(1 if parameters is None else len(parameters))]
         with suppress(LeftForGood):
             if parameters is None:
                 assert isinstance(self._root, While)
                 result = loops.lower(lowering, self._root, arguments[0])
             else:
-                template = self.machine.template(self.linker.closures[scope])
+                template = self.machine.template(self.module.linker.closures[scope])
                 builder.frames.append(dict(zip(parameters, arguments, strict=True)))
                 builder.steps.append(builder.step(after_call))
                 builder.running.append(template)
@@ -103,14 +87,14 @@ class Compiler:
     def compile(self, optimize: bool) -> Unit | None:
         """None if machine code would have nothing to do."""
         texts = self.lower()
-        if not self.operations:
+        if not self.module.operations:
             return None
         copies = 0
         if optimize and self.machine.context.enabled("recursion-inlining"):
             unrollings = [unrolled(text, f"@f{index}") for index, text in enumerate(texts)]
             texts = [text for text, _ in unrollings]
             if copies := max([count for _, count in unrollings]):
-                self.uses.add("recursion-inlining")
+                self.module.uses.add("recursion-inlining")
         code = _machine_code("\n".join(texts), Effort.FULL if optimize else Effort.QUICK)
         count = len(self._parameters) if isinstance(self._root, Closure) else 1
         saved = max([len(point.unknown()) for point in self._points], default=0)
@@ -120,10 +104,10 @@ class Compiler:
             code,
             runtime.entry_function(code.address("f0"), count),
             self._parameters,
-            self.linker.links,
+            self.module.linker.links,
             self._points,
             self.machine.code.epoch,
-            self.uses,
+            self.module.uses,
             frame_bytes=96 + 16 * copies + 8 * spilled,
             slice=_INSTRUCTIONS_PER_SLICE // self._longest,
         )

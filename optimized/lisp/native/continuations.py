@@ -9,16 +9,13 @@ from typing import Any, TypeAlias
 from twinrun.optimized.lisp import builtins
 from twinrun.optimized.lisp.code import Form, Frame, Node, holder
 from twinrun.optimized.lisp.interpreter import action_for
-from twinrun.optimized.lisp.machine import Machine
+from twinrun.optimized.lisp.machine import Machine, Passes
 from twinrun.optimized.lisp.shapes import Cond, Let, While
 from twinrun.optimized.lisp.special_forms import loop
 from twinrun.optimized.lisp.words import NIL, Word
 
 Finish: TypeAlias = Callable[[Machine, Frame, list[Word], Any], Any]
 """Takes the words that machine code held for the form, and the value of the part that was under way."""
-
-Passes: TypeAlias = tuple[Word, bool]
-"""The value of a loop's last pass, and whether its test has failed."""
 
 
 def _run(nodes: Sequence[Node], frame: Frame) -> Word:

@@ -1,16 +1,10 @@
 """`while` in machine code."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from twinrun.optimized.lisp.native import continuations
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, Frames, LeftForGood, Path, phi
+from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
 from twinrun.optimized.lisp.shapes import While
-
-if TYPE_CHECKING:
-    from twinrun.optimized.lisp.native.lowering import Lowering
 
 
 def nested(lowering: Lowering, shape: While) -> Value:
@@ -76,7 +70,7 @@ def _one_pass(
             builder.steps.pop()
     except LeftForGood:
         return ended, None
-    lowering.compiler.operations += 1
+    lowering.module.operations += 1
     return ended, (builder.jump(header), value)
 
 

@@ -1,42 +1,57 @@
-"""From forms to LLVM. Whatever is not covered becomes a fall-back at the place where it would run."""
+"""The state of a module and of a function while they are lowered to LLVM, and the way into an expression."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
 
-from twinrun.languages.outcome import Stop
-from twinrun.optimized.lisp.code import IGNORED, Form, Node
-from twinrun.optimized.lisp.macro_caching import is_template
-from twinrun.optimized.lisp.macros import keep_expansion
-from twinrun.optimized.lisp.native import calls, continuations, loops, variables
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, LeftForGood, Path, constant
-from twinrun.optimized.lisp.native.continuations import after_call, run_nodes
+from twinrun.optimized.lisp.code import Form, Node
+from twinrun.optimized.lisp.machine import Machine
+from twinrun.optimized.lisp.native import continuations, variables
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, constant
+from twinrun.optimized.lisp.native.continuations import run_nodes
+from twinrun.optimized.lisp.native.linking import Linker
 from twinrun.optimized.lisp.native.points import Value
-from twinrun.optimized.lisp.running import EXPANSION
-from twinrun.optimized.lisp.shapes import Cond, Let, Quote, Set, While, shape_of
 from twinrun.optimized.lisp.words import (
-    BUILTIN,
-    MACRO,
     NIL,
-    PRIMITIVE_NAMES,
-    is_operator,
     is_pair,
     is_symbol,
 )
 
-if TYPE_CHECKING:
-    from twinrun.optimized.lisp.native.compiler import Compiler
-
+_MAX_EXPRESSIONS = 2_000
+"""What lies beyond this many falls back, and is compiled apart if it is hot. It keeps within `MAX_SLOTS`."""
 _MAX_NESTING = 200
+
+
+class Module:
+    """What the functions that are compiled together share."""
+
+    def __init__(self, machine: Machine, linker: Linker) -> None:
+        self.machine, self.linker = machine, linker
+        self.uses: set[str] = set()
+        self.operations = 0
+        self.functions: list[tuple[int, tuple[int, ...] | None]] = []
+        """The scope and the bound parameters of each, which a loop does not have."""
+        self._expressions = 0
+
+    def has_room(self) -> bool:
+        self._expressions += 1
+        return self._expressions <= _MAX_EXPRESSIONS
+
+    def function(self, scope: int, parameters: tuple[int, ...] | None) -> str:
+        """A closure is compiled once for each set of parameters that its calls bind."""
+        if (scope, parameters) not in self.functions:
+            self.functions.append((scope, parameters))
+        return f"@f{self.functions.index((scope, parameters))}"
 
 
 class Lowering:
     """One function's worth."""
 
-    def __init__(self, compiler: Compiler, builder: Builder) -> None:
-        self.compiler, self.builder = compiler, builder
-        self.machine, self.linker = compiler.machine, compiler.linker
+    def __init__(
+        self, module: Module, builder: Builder, lower_form: Callable[[Lowering, Form], Value]
+    ) -> None:
+        self.module, self.builder, self._lower_form = module, builder, lower_form
+        self.machine, self.linker = module.machine, module.linker
         self.conditions: dict[str, str] = {}
         """For the result of a comparison, the `i1` that says whether it is true."""
 
@@ -46,14 +61,14 @@ class Lowering:
             return constant(node.word)
         if builder.point is None:
             builder.point = builder.here(builder.step(run_nodes([node])))
-        if node.word is None or not self.compiler.has_room() or len(builder.running) > _MAX_NESTING:
+        if node.word is None or not self.module.has_room() or len(builder.running) > _MAX_NESTING:
             raise builder.leave()
         if is_symbol(node.word):
             return variables.read(builder, self.linker, node.word)
         form = self.machine.code.form(node)
         builder.running.append(form)
         try:
-            return self._form(form)
+            return self._lower_form(self, form)
         finally:
             builder.running.pop()
 
@@ -76,120 +91,3 @@ class Lowering:
         return self.conditions.get(value.text) or self.builder.emit(
             f"icmp ne i64 {self.builder.bits(value)}, {NIL}"
         )
-
-    def _form(self, form: Form) -> Value:
-        head = self._head(form)
-        if head.word in PRIMITIVE_NAMES and head.word < BUILTIN:
-            return self._special_form(form, head.word)
-        if head.callee is not None and self.linker.closures[head.callee].template.is_macro:
-            return self._macro_use(form, head.callee)
-        return calls.lower(self, form, head)
-
-    def _head(self, form: Form) -> Value:
-        builder, name = self.builder, form.head.word
-        if not is_symbol(name) or variables.local_frame(builder, name) is not None:
-            head = self.before(continuations.dispatch(form), (), form.head)
-            if builder.point is None:
-                builder.point = builder.here(
-                    builder.step(continuations.dispatch(form)),
-                    builder.step(continuations.give_held, [head]),
-                )
-            return head
-        word: Any = self.linker.peek(builder.scope, name)
-        if not is_operator(word):
-            raise builder.leave()
-        if word >= MACRO:
-            return Value("", callee=self.linker.assume_callee(builder.scope, name))
-        self.linker.assume_word(builder.scope, name)
-        return constant(word)
-
-    def _special_form(self, form: Form, special: int) -> Value:
-        builder = self.builder
-        match shape := shape_of(self.machine.code, form, special):
-            case Quote(word):
-                return constant(word)
-            case Node():
-                return self.expression(shape)
-            case Set(name, node):
-                value = self.before(continuations.after_set_value(name), (), node)
-                variables.assign(builder, self.linker, name, value)
-                return NIL_VALUE
-            case While():
-                return loops.nested(self, shape)
-            case Let() | Cond():
-                builder.running.append(shape)
-                try:
-                    return self._let(shape) if isinstance(shape, Let) else self._cond(shape)
-                finally:
-                    builder.running.pop()
-        raise builder.leave()
-
-    def _let(self, let: Let) -> Value:
-        builder = self.builder
-        builder.frames.append({})
-        for index, (name, node) in enumerate(let.bindings):
-            value = self.before(continuations.after_binding(let, index), (), node)
-            if name != IGNORED:
-                builder.frames[-1][name] = value
-        value = self.body(let.body)
-        builder.frames.pop()
-        return value
-
-    def _cond(self, cond: Cond) -> Value:
-        builder = self.builder
-        done = builder.label()
-        arrivals: list[tuple[Path, Value]] = []
-
-        def arrive(body: Sequence[Node]) -> None:
-            try:
-                value = self.body(body)
-            except LeftForGood:
-                return
-            arrivals.append((builder.jump(done), value))
-
-        for index, (test, body) in enumerate(cond.clauses):
-            try:
-                holds = self.truth(self.before(continuations.after_clause_test(cond, index), (), test))
-            except LeftForGood:
-                break
-            if holds is True:
-                arrive(body)
-                break
-            if holds is not False:
-                otherwise = builder.fork(holds)
-                arrive(body)
-                builder.take(otherwise)
-        else:
-            arrive(())
-        return builder.join(done, arrivals)
-
-    def _macro_use(self, form: Form, scope: int) -> Value:
-        builder, macro = self.builder, self.linker.closures[scope]
-        if not is_template(self.machine, macro) or (expansion := self._expansion(form, scope)) is None:
-            raise builder.leave()
-        self.machine.context.fire("macro-caching")
-        for name in macro.template.ingredients:
-            self.linker.assume_word(scope, name)
-        depth = builder.depth
-        builder.steps.append(builder.step(after_call))
-        builder.running.append(EXPANSION)
-        try:
-            builder.pay(True, builder.step(run_nodes([expansion])))
-            return self.expression(expansion)
-        finally:
-            builder.depth = depth
-            builder.running.pop()
-            builder.steps.pop()
-
-    def _expansion(self, form: Form, scope: int) -> Node | None:
-        """A use that has not run yet is expanded now. If that fails, the interpreter will find out why."""
-        machine, macro = self.machine, self.linker.closures[scope]
-        if (word := machine.expansions.get((form.word, macro.template))) is None:
-            fuel, depth, roots = machine.fuel, machine.depth, len(machine.stack)
-            try:
-                word = keep_expansion(machine, form, macro)
-            except Stop:
-                machine.fuel, machine.depth = fuel, depth
-                del machine.stack[roots:]
-                return None
-        return machine.code.node(word)

@@ -8,9 +8,8 @@ from twinrun.languages.context import AUTO
 from twinrun.languages.lisp.limits import MAX_DEPTH
 from twinrun.optimized.lisp import GC, HOT, JIT
 from twinrun.optimized.lisp.code import IGNORED, Closure, Frame, Site
-from twinrun.optimized.lisp.machine import Machine
+from twinrun.optimized.lisp.machine import Machine, Passes
 from twinrun.optimized.lisp.native import resuming
-from twinrun.optimized.lisp.native.continuations import Passes
 from twinrun.optimized.lisp.native.runtime import FIRST_SLOT, State
 from twinrun.optimized.lisp.shapes import While
 from twinrun.optimized.lisp.words import Word
