@@ -4,11 +4,15 @@ A field declared with `compare=False`, such as a position, is not part of the tr
 """
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
-from typing import Any
+from operator import is_not
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _OPERATOR_MARKS = "+-*/%^<>=!&|~"
+_PLAIN_TYPES = (str, int, bool, "str", "int", "bool")
 
 
 @cache
@@ -30,6 +34,52 @@ def nodes(tree: object) -> Iterator[Any]:
             pending.extend([getattr(item, name) for name in reversed(names)])
         elif isinstance(item, tuple | list):
             pending.extend(reversed(item))
+
+
+def rewrite(tree: T, change: Callable[[Any], Any]) -> T:
+    """The tree with `change` applied to every node, from the leaves up and from left to right.
+
+    A node whose parts stay the same is not copied, and a copy keeps its position.
+    """
+    # Optimizers run this on every node, so it has no comprehension: each would slow down every call.
+    whole: Any = tree
+    kind: type = type(tree)
+    if (layout := _layout(kind)) is not None:
+        parts = None
+        for name in layout.branches:
+            old = getattr(tree, name)
+            if (new := rewrite(old, change)) is not old:
+                if parts is None:
+                    parts = {}
+                    for each in layout.given:
+                        parts[each] = getattr(tree, each)
+                parts[name] = new
+        whole = change(tree if parts is None else kind(**parts))
+    elif kind is tuple or kind is list:
+        items = list(whole)
+        for index, item in enumerate(whole):
+            items[index] = rewrite(item, change)
+        if any(map(is_not, items, whole)):
+            whole = kind(items)
+    result: T = whole
+    return result
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class _Layout:
+    branches: tuple[str, ...]
+    """The fields that may hold nodes."""
+    given: tuple[str, ...]
+    """All that the constructor takes."""
+
+
+@cache
+def _layout(kind: type) -> _Layout | None:
+    if not dataclasses.is_dataclass(kind):
+        return None
+    given = [field for field in dataclasses.fields(kind) if field.init]
+    branches = [field for field in given if field.compare and field.type not in _PLAIN_TYPES]
+    return _Layout(tuple(field.name for field in branches), tuple(field.name for field in given))
 
 
 def node_count(tree: object) -> int:

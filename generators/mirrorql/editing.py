@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from twinrun.languages.mirrorql.syntax import (
     And,
@@ -15,36 +15,16 @@ from twinrun.languages.mirrorql.syntax import (
     Truth,
     descendants,
 )
-from twinrun.languages.tree import field_names, nodes
-
-T = TypeVar("T")
+from twinrun.languages.tree import nodes, rewrite
 
 
 def conjunction(parts: Sequence[Formula]) -> Formula:
     return And(tuple(parts)) if len(parts) > 1 else parts[0] if parts else Truth(True)
 
 
-def transformed(tree: T, change: Callable[[Any], Any]) -> T:
-    """The tree with `change` applied to every node, parts first. A node whose parts stay is not copied."""
-    kind: type = type(tree)
-    node: Any = tree
-    if kind is tuple:
-        items = [transformed(item, change) for item in node]
-        node = node if all([new is old for new, old in zip(items, node, strict=True)]) else tuple(items)
-    elif (names := field_names(kind)) is not None:
-        parts = {
-            name: new
-            for name in names
-            if (new := transformed(getattr(node, name), change)) is not getattr(node, name)
-        }
-        node = change(dataclasses.replace(node, **parts) if parts else node)
-    result: T = node
-    return result
-
-
 def edited(program: Program, change: Callable[[Any], Any]) -> Program:
-    """`transformed`, on the predicates alone."""
-    return dataclasses.replace(program, predicates=transformed(program.predicates, change))
+    """`rewrite`, on the predicates alone."""
+    return dataclasses.replace(program, predicates=rewrite(program.predicates, change))
 
 
 def replaced(program: Program, old: Node | Predicate, new: Node | Predicate) -> Program:

@@ -12,7 +12,6 @@ from twinrun.generators.mirrorql.editing import (
     conjunction,
     edited,
     replaced,
-    transformed,
 )
 from twinrun.generators.mirrorql.results import without_result
 from twinrun.generators.reduction import deletions, rewrites
@@ -44,6 +43,7 @@ from twinrun.languages.mirrorql.syntax import (
     Within,
     descendants,
 )
+from twinrun.languages.tree import rewrite
 
 _PLAIN_VALUES: tuple[Value, ...] = (0, 1, -1, 2, "", "a")
 
@@ -142,7 +142,7 @@ def _expanded(program: Program, callee: Predicate, body: Formula) -> Program:
                 return given[part.name]
             return replace(part, name=f"{part.name}_") if isinstance(part, Variable | Binder) else part
 
-        return transformed(Exists(hidden, body) if hidden else body, inside)
+        return rewrite(Exists(hidden, body) if hidden else body, inside)
 
     others = tuple([predicate for predicate in program.predicates if predicate is not callee])
     return edited(replace(program, predicates=others), expand)
@@ -170,7 +170,7 @@ def _substituted(tree: Any, name: str, value: Expr) -> Any:
             return conjunction([part for part in node.parts if part != trivial])
         return value if node == Variable(name) else node
 
-    return transformed(tree, change)
+    return rewrite(tree, change)
 
 
 def _without_parameter(program: Program, predicate: Predicate, index: int, value: Expr) -> Program:
@@ -304,7 +304,7 @@ def _renamed(program: Program) -> Program:
                 [part.name for part in inside if isinstance(part, Binder) and part.name != RESULT]
             )
             variables = dict(zip(declared, _names("abcdefgh"), strict=False))
-            node = transformed(
+            node = rewrite(
                 node, lambda part: _named(part, variables) if isinstance(part, Binder | Variable) else part
             )
         return _named(node, names) if isinstance(node, Predicate | Atom | Call) else node

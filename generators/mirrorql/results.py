@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from twinrun.generators.mirrorql.editing import conjunction, edited, transformed, unused_name
+from twinrun.generators.mirrorql.editing import conjunction, edited, unused_name
 from twinrun.languages.mirrorql.syntax import (
     RESULT,
     Among,
@@ -26,6 +26,7 @@ from twinrun.languages.mirrorql.syntax import (
     Within,
     descendants,
 )
+from twinrun.languages.tree import rewrite
 
 
 def without_result(program: Program, name: str) -> Program:
@@ -46,7 +47,7 @@ class _Flattening:
     def change(self, node: Any) -> Any:
         match node:
             case Predicate() if node.name == self._name:
-                body = transformed(node.body, lambda n: Variable(self._stem) if n == Variable(RESULT) else n)
+                body = rewrite(node.body, lambda n: Variable(self._stem) if n == Variable(RESULT) else n)
                 return replace(
                     node,
                     parameters=(Binder(self._stem, self._type), *node.parameters),
@@ -82,7 +83,7 @@ class _Flattening:
         """An atomic formula, with its calls quantified around it."""
         binders: list[Binder] = []
         atoms: list[Formula] = []
-        formula = transformed(formula, lambda node: self._lift(node, binders, atoms))
+        formula = rewrite(formula, lambda node: self._lift(node, binders, atoms))
         return Exists(tuple(binders), And((*atoms, formula))) if binders else formula
 
     def _undefined(self, written: tuple[Binder, ...]) -> tuple[tuple[Binder, ...], list[Formula]]:
@@ -90,7 +91,7 @@ class _Flattening:
         binders: list[Binder] = []
         atoms: list[Formula] = []
         for binder in written:
-            plain = transformed(binder, lambda node: self._lift(node, binders, atoms))
+            plain = rewrite(binder, lambda node: self._lift(node, binders, atoms))
             binders.append(plain)
         return tuple(binders), atoms
 

@@ -1,34 +1,20 @@
 """Simpler variants of one rule, statement, term or value."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass, replace
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
 
 from twinrun.generators.reduction import deletions
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.notation import in_order
 from twinrun.languages.rego.surface import literal
 from twinrun.languages.rego.values import FALSE, TRUE, Obj, Value
-from twinrun.languages.tree import nodes
+from twinrun.languages.tree import nodes, rewrite
 
 T = TypeVar("T")
 
 _PLAIN = (s.Scalar(0), s.Scalar(1), s.Scalar("a"), s.Scalar(TRUE), s.Scalar(FALSE), s.Array(()), s.Object(()))
 _VARIABLES = "xyzuvw"
-
-
-def mapped(tree: T, change: Callable[[Any], Any]) -> T:
-    """The tree with `change` applied to every node, children first."""
-    whole: Any = tree
-    if isinstance(tree, tuple):
-        whole = tuple([mapped(item, change) for item in tree])
-    elif is_dataclass(whole):
-        parts = {
-            part.name: mapped(getattr(whole, part.name), change) for part in fields(whole) if part.compare
-        }
-        whole = change(replace(whole, **parts))  # type: ignore[type-var]
-    result: T = whole
-    return result
 
 
 def substituted(tree: T, old: s.Term, new: s.Term) -> T:
@@ -37,7 +23,7 @@ def substituted(tree: T, old: s.Term, new: s.Term) -> T:
             node = s.extended(node.head, *node.path)
         return new if node == old else node
 
-    return mapped(tree, change)
+    return rewrite(tree, change)
 
 
 def simpler_node(node: object) -> Iterator[object]:
@@ -76,7 +62,7 @@ def _simpler_rules(rule: s.Rule) -> Iterator[s.Rule]:
     used = list(dict.fromkeys([node.name for node in nodes(rule) if isinstance(node, s.Var)]))
     renaming = dict(zip([name for name in used if name[0] in _VARIABLES + "ij"], _VARIABLES, strict=False))
     if len(set(renaming.values()) | (set(used) - set(renaming))) == len(used):
-        yield mapped(rule, lambda x: s.Var(renaming.get(x.name, x.name)) if isinstance(x, s.Var) else x)
+        yield rewrite(rule, lambda x: s.Var(renaming.get(x.name, x.name)) if isinstance(x, s.Var) else x)
 
 
 Holder = TypeVar("Holder", s.Rule, s.Comprehension)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from twinrun.generators.reduction import deletions, rewrites
-from twinrun.generators.rego.node_steps import mapped, simpler_node, simpler_values, substituted
+from twinrun.generators.rego.node_steps import simpler_node, simpler_values, substituted
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.surface import literal
 from twinrun.languages.rego.values import TRUE, UNDEFINED, MaybeValue, Obj, Value
-from twinrun.languages.tree import nodes
+from twinrun.languages.tree import nodes, rewrite
 
 
 def steps(case: s.Case) -> Iterator[s.Case]:
@@ -87,7 +87,9 @@ def _merged_modules(case: s.Case) -> Iterator[s.Case]:
                         return s.Ref(s.Var(names[-1]), rest) if rest else s.Var(names[-1])
             return node
 
-        yield replace(case, modules=(s.Module(first.package, (), mapped(first.rules, local) + second.rules),))
+        yield replace(
+            case, modules=(s.Module(first.package, (), rewrite(first.rules, local) + second.rules),)
+        )
 
 
 def _lone_terms(case: s.Case) -> Iterator[s.Case]:
@@ -111,7 +113,7 @@ def _inlined_documents(case: s.Case) -> Iterator[s.Case]:
                         return node if found is None else found
                     return node
 
-                moved = replace(case, modules=mapped(case.modules, change))
+                moved = replace(case, modules=rewrite(case.modules, change))
                 yield replace(moved, data=rest) if root == "data" else replace(moved, input=rest or UNDEFINED)
 
 
@@ -136,7 +138,7 @@ def _renamed_rules(case: s.Case) -> Iterator[s.Case]:
             )
         return node
 
-    yield replace(case, modules=mapped(case.modules, change))
+    yield replace(case, modules=rewrite(case.modules, change))
 
 
 def _smaller_module(node: object) -> Iterator[s.Module]:
@@ -149,11 +151,11 @@ def _smaller_module(node: object) -> Iterator[s.Module]:
     for rule in node.rules:
         others = tuple([other for other in node.rules if other is not rule])
         if rule.params:
-            yield replace(node, rules=mapped(others, partial(_unfolded, rule)))
+            yield replace(node, rules=rewrite(others, partial(_unfolded, rule)))
         elif rule.value is not None and not rule.contains:
             yield replace(node, rules=substituted(others, s.Var(rule.name), rule.value))
         if rule.path and isinstance(rule.path[0], s.Scalar):
-            yield mapped(node, partial(_undotted, rule))
+            yield rewrite(node, partial(_undotted, rule))
 
 
 def _unfolded(function: s.Rule, node: object) -> object:

@@ -24,10 +24,10 @@ from twinrun.languages.datalog.walk import (
     Node,
     atoms_of,
     descendants,
-    transform_all,
     transform_rule,
     variable_names,
 )
+from twinrun.languages.tree import rewrite
 
 
 def substituted(program: Program, relation: str) -> Program | None:
@@ -92,9 +92,9 @@ def _instance(definition: Rule, args: tuple[Term, ...], taken: set[str]) -> tupl
             terms[node.name] = Variable(name, node.position)
         return terms[node.name]
 
-    formals = transform_all(tuple([formal for formal, _ in equated]), rename)
+    formals = rewrite(tuple([formal for formal, _ in equated]), rename)
     equations = [
         Comparison("=", actual, formal, actual.position)
         for formal, (_, actual) in zip(formals, equated, strict=True)
     ]
-    return (*transform_all(definition.body, rename), *equations) or (Truth(True),)
+    return (*rewrite(definition.body, rename), *equations) or (Truth(True),)

@@ -1,7 +1,6 @@
 """Walks over the literals and terms of rules."""
 
 from collections.abc import Callable, Iterable
-from typing import TypeVar, cast
 
 from twinrun.languages.datalog.syntax import (
     Aggregate,
@@ -20,9 +19,9 @@ from twinrun.languages.datalog.syntax import (
     Variable,
     Wildcard,
 )
+from twinrun.languages.tree import rewrite
 
 Node = Term | Literal
-N = TypeVar("N", bound=Node)
 
 _LEAVES = frozenset([Variable, Constant, Wildcard])
 
@@ -67,38 +66,6 @@ def variable_names(roots: Iterable[Node]) -> list[str]:
     return list(dict.fromkeys([node.name for node in descendants(roots) if isinstance(node, Variable)]))
 
 
-def transform(node: N, change: Callable[[Node], Node]) -> N:
-    """Apply `change` to every node, children first. A term must stay a term, and a literal a literal."""
-    rebuilt: Node = node
-    if type(node) in _LEAVES:
-        return cast(N, change(node))
-    match rebuilt:
-        case Atom(name, args, position):
-            rebuilt = Atom(name, transform_all(args, change), position)
-        case Operation(op, args, position):
-            rebuilt = Operation(op, transform_all(args, change), position)
-        case Range(args, position):
-            rebuilt = Range(transform_all(args, change), position)
-        case Comparison(op, left, right, position):
-            rebuilt = Comparison(op, transform(left, change), transform(right, change), position)
-        case Not(literal):
-            rebuilt = Not(transform(literal, change))
-        case Aggregate(op, target, body, position):
-            rebuilt = Aggregate(
-                op, target and transform(target, change), transform_all(body, change), position
-            )
-        case Group(branches, position):
-            rebuilt = Group(tuple([transform_all(branch, change) for branch in branches]), position)
-        case Match(pattern, text, position):
-            rebuilt = Match(transform(pattern, change), transform(text, change), position)
-        case Cast(term, type_name, position):
-            rebuilt = Cast(transform(term, change), type_name, position)
-    return cast(N, change(rebuilt))
-
-
-def transform_all(nodes: tuple[N, ...], change: Callable[[Node], Node]) -> tuple[N, ...]:
-    return tuple([transform(node, change) for node in nodes])
-
-
 def transform_rule(rule: Rule, change: Callable[[Node], Node]) -> Rule:
-    return Rule(transform_all(rule.heads, change), transform_all(rule.body, change))
+    """Apply `change` to every term and literal, children first. Each must stay what it is of the two."""
+    return Rule(rewrite(rule.heads, change), rewrite(rule.body, change))

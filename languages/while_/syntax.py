@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
+from twinrun.languages import tree as any_tree
 from twinrun.languages.source import Position
 
 
@@ -138,11 +139,9 @@ def sequence(*commands: Command) -> Command:
     return Seq(commands) if len(commands) > 1 else commands[0] if commands else Skip()
 
 
-# The next two run on every node of every case, and testing a type is several times quicker than `match`.
-
-
 def walk(tree: Node) -> list[Node]:
     """Every node, level by level."""
+    # This runs on every node of every case, and testing a type is several times quicker than `match`.
     found: list[Any] = [tree]
     for node in found:
         kind = type(node)
@@ -162,29 +161,8 @@ def walk(tree: Node) -> list[Node]:
 
 
 def rewrite(tree: AnyNode, rule: Callable[[Any], Any]) -> AnyNode:
-    """Replace every node, from the leaves up, by what `rule` returns for it: one of the same sort."""
-    node: Any = tree
-    kind = type(node)
-    if kind in _BINARY:
-        left, right = rewrite(node.left, rule), rewrite(node.right, rule)
-        if left is not node.left or right is not node.right:
-            node = kind(left, right)
-    elif kind is Assign:
-        if (value := rewrite(node.value, rule)) is not node.value:
-            node = Assign(node.name, value)
-    elif kind is Seq:
-        node = sequence(*[rewrite(command, rule) for command in node.commands])
-    elif kind is Not:
-        if (operand := rewrite(node.operand, rule)) is not node.operand:
-            node = Not(operand)
-    elif kind is If:
-        test, then = rewrite(node.test, rule), rewrite(node.then, rule)
-        otherwise = rewrite(node.otherwise, rule)
-        if test is not node.test or then is not node.then or otherwise is not node.otherwise:
-            node = If(test, then, otherwise)
-    elif kind is While:
-        test, body = rewrite(node.test, rule), rewrite(node.body, rule)
-        if test is not node.test or body is not node.body:
-            node = While(test, body)
-    replacement: AnyNode = rule(node)
-    return replacement
+    """Replace every node, from the leaves up, by what `rule` returns for it: one of the same sort.
+
+    Sequences are flattened before `rule` sees them.
+    """
+    return any_tree.rewrite(tree, lambda node: rule(sequence(*node.commands) if type(node) is Seq else node))

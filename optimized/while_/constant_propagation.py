@@ -7,6 +7,7 @@ A branch whose test is a constant takes only one way, and a loop whose test is f
 from collections.abc import Callable
 
 from twinrun.languages.context import Context
+from twinrun.languages.tree import rewrite
 from twinrun.languages.while_.syntax import (
     Assign,
     Bool,
@@ -18,7 +19,6 @@ from twinrun.languages.while_.syntax import (
     Skip,
     Var,
     While,
-    rewrite,
     sequence,
 )
 from twinrun.optimized.while_.assigned import assigned

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from twinrun.languages.context import Context
+from twinrun.languages.tree import rewrite
 from twinrun.languages.while_.syntax import (
     Add,
     Assign,
@@ -21,7 +22,6 @@ from twinrun.languages.while_.syntax import (
     Sub,
     Var,
     While,
-    rewrite,
     sequence,
 )
 from twinrun.optimized.while_.assigned import assigned
