@@ -1,11 +1,12 @@
 """Finds the claims to measure, and refuses those that are malformed."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from twinrun.claims.callbacks import misfit
 from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.claims.samples import METRICS
 from twinrun.engines.specs import OPTIMIZED
@@ -56,6 +57,8 @@ def aimed(claims: Sequence[Claim], settings: Settings, *, alone: bool) -> Iterat
 
 
 def checked(claim: Claim, settings: Settings) -> Claim:
+    if not isinstance(claim, Claim):
+        raise UsageError(f"expected a twinrun.Claim, not a {type(claim).__name__}")
     for problem in _problems(claim):
         raise UsageError(f"the claim {claim.id}: {problem}")
     return replace(claim, language=resolve_names([claim.language], settings.languages)[0])
@@ -65,6 +68,13 @@ def _problems(claim: Claim) -> Iterator[str]:
     bound = claim.bound
     if not isinstance(claim.workload, Workload):
         yield "its workload must be a twinrun.Workload"
+    workload = claim.workload
+    if not (isinstance(workload.name, str) and isinstance(claim.statement, str)):
+        yield "its statement and its workload's name must be strings"
+    if problem := misfit(workload.build, "n"):
+        yield f"its workload's build {problem}"
+    if workload.check is not None and (problem := misfit(workload.check, "n", "answer")):
+        yield f"its workload's check {problem}"
     if not isinstance(bound, Growth | Speedup | Saving):
         yield "its bound must be a twinrun.Growth, Speedup or Saving"
     figure = bound.factor if isinstance(bound, Speedup) else bound.exponent
@@ -77,6 +87,8 @@ def _problems(claim: Claim) -> Iterator[str]:
     lists = (claim.without, claim.metrics, () if isinstance(bound, Growth) else bound.without)
     if any(isinstance(names, str) for names in lists):
         yield "`without` and `metrics` are lists of names, not strings"
+    if not all(isinstance(names, Collection) and all(isinstance(n, str) for n in names) for names in lists):
+        yield "`without` and `metrics` must be lists of names"
     if not claim.metrics or not set(claim.metrics) <= set(METRICS):
         yield f"its metrics must be some of {', '.join(METRICS)}"
     if claim.expected not in ("confirmed", "refuted"):

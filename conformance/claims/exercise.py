@@ -1,12 +1,14 @@
 """A claim's workload, written out at each size, and the checking of every answer to it."""
 
 import json
+import reprlib
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from twinrun.claims.callbacks import raised
 from twinrun.claims.contenders import Contender, Mode, ProbeProcess, RunFailed, Site
 from twinrun.claims.model import Claim
 from twinrun.claims.samples import METRICS, Sample
@@ -70,26 +72,32 @@ class Exercise:
             reply = _answered(probe.ask(contender, self._file(size), mode, self.claim.warm))
         for outcome in reply["outcomes"]:
             self.answers[str(contender), size] = outcome
-            if fault := self._fault(size, outcome):
-                raise WrongAnswer(f"{contender} gives a wrong answer at n = {size:,}: {fault}")
+            right = self._right.setdefault(size, [])
+            if outcome not in right:
+                self._check(contender, size, outcome)
+                right.append(outcome)
         return reply
 
-    def _fault(self, size: int, outcome: str) -> str:
-        right = self._right.setdefault(size, [])
-        if outcome in right:
-            return ""
-        if self.claim.workload.check is None:
+    def _check(self, contender: Contender, size: int, outcome: str) -> None:
+        check, right = self.claim.workload.check, self._right[size]
+        if check is None:
             right[:] = right or [self._expected(size)]
             fault = self.difference(size, right[0], outcome)
         else:
             value = json.loads(outcome)["value"]
             try:
-                fault = "" if self.claim.workload.check(size, value) else brief(json.dumps(value))
-            except Exception as error:
-                fault = f"its check raised {type(error).__name__}: {error}"
-        if not fault:
-            right.append(outcome)
-        return fault
+                said = check(size, value)
+                fault = "" if said else brief(json.dumps(value))
+            except (Exception, SystemExit) as error:
+                # Either may be at fault: an answer of the wrong shape makes a sound check raise.
+                raise WrongAnswer(
+                    f"the workload's check {raised(error)}\n"
+                    f"it was given the answer of {contender} at n = {size:,}: {brief(json.dumps(value))}"
+                ) from None
+            if said is None:
+                fault += "\nthe workload's check returned None; for a right answer it must return True"
+        if fault:
+            raise WrongAnswer(f"{contender} gives a wrong answer at n = {size:,}: {fault}")
 
     def _expected(self, size: int) -> str:
         reference = Contender(self.claim.language, self._settings.reference)
@@ -104,13 +112,21 @@ class Exercise:
     def _file(self, size: int) -> Path:
         path = Path(self._folder.name, f"{size}{self._language.extension}")
         if not path.exists():
-            try:
-                case = self.claim.workload.build(size)
-                source = case if isinstance(case, str) else self._language.show(case)
-            except Exception as error:
-                raise UsageError(f"building size {size:,} raised {type(error).__name__}: {error}") from None
-            path.write_bytes(source.encode(errors="surrogatepass"))
+            path.write_bytes(self._source(size).encode(errors="surrogatepass"))
         return path
+
+    def _source(self, size: int) -> str:
+        call = f"the workload's build({size})"
+        try:
+            case = self.claim.workload.build(size)
+        except (Exception, SystemExit) as error:
+            raise UsageError(f"{call} {raised(error)}") from None
+        with suppress(Exception):
+            if isinstance(source := case if isinstance(case, str) else self._language.show(case), str):
+                return source
+        raise UsageError(
+            f"{call} must return source text or a case of {self._language.name}, not {reprlib.repr(case)}"
+        )
 
 
 class WrongAnswer(RunFailed):

@@ -45,14 +45,17 @@ def net_exponent(sizes: Sizes, costs: Costs) -> float:
 
 def is_exponential(sizes: Sizes, costs: Costs) -> bool:
     """Steeper than a cubic, and much straighter against n than against log n."""
-    if upper_slope(sizes, costs) <= _BEYOND_POLYNOMIALS:
-        return False
+    return upper_slope(sizes, costs) > _BEYOND_POLYNOMIALS and steepening(sizes, costs) > 0
+
+
+def steepening(sizes: Sizes, costs: Costs) -> float:
+    """Positive for a curve that bends upwards on log-log axes by more than a polynomial would."""
     # Either half of a polynomial has the same net exponent, whatever fixed cost bends its start.
     middle = _middle(sizes)
     if middle >= 2 and rises(costs[: middle + 1]):
         early = net_exponent(sizes[: middle + 1], costs[: middle + 1])
-        return net_exponent(sizes[middle:], costs[middle:]) > 1.1 * early
-    return _misfit(sizes, _logs(costs)) < _misfit(_logs(sizes), _logs(costs)) / 4
+        return net_exponent(sizes[middle:], costs[middle:]) - 1.1 * early
+    return _misfit(_logs(sizes), _logs(costs)) / 4 - _misfit(sizes, _logs(costs))
 
 
 def landmarks(sizes: Sizes) -> list[int]:

@@ -1,4 +1,4 @@
-"""Confidence intervals for a mean, by Student's t."""
+"""Confidence intervals for a mean, by Student's t, that stay valid when measuring stops early."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from statistics import fmean, stdev
 
-FEWEST = 3
+RISK = 0.025
+"""The chance that a trial ever puts the true value beyond one end of its interval."""
+
+LOOKS = (3, 5, 8, 12, 20)
+"""The numbers of rounds after which timings are judged. Each look is another chance to be misled by noise,
+so they are few, and share the risk equally."""
+
+FEWEST = LOOKS[0]
 """Two observations say too little about their own spread."""
 
 
@@ -34,8 +41,15 @@ class Interval:
         return figure(self.estimate) + (f" ({figure(self.low)} to {figure(self.high)})" if spread else "")
 
 
-def mean_interval(observations: Sequence[float], risk: float = 0.025) -> Interval:
-    """The true mean lies beyond each end with probability `risk`, so the default is a 95% interval."""
+def sequential_interval(observations: Sequence[float], risk: float = RISK) -> Interval:
+    """For a trial that stops once an interval decides it. Between looks, the interval bounds nothing."""
+    if len(observations) not in LOOKS:
+        return Interval(fmean(observations), -math.inf, math.inf)
+    return mean_interval(observations, risk / len(LOOKS))
+
+
+def mean_interval(observations: Sequence[float], risk: float = RISK) -> Interval:
+    """For a single look. The true mean lies beyond each end with probability `risk`."""
     mean, count = fmean(observations), len(observations)
     if count < FEWEST:
         return Interval(mean, -math.inf, math.inf)

@@ -8,11 +8,9 @@ from twinrun.claims.contenders import Contender, ProbeProcess, RunFailed
 from twinrun.claims.exercise import Exercise
 from twinrun.claims.judging import Judgement, judge
 from twinrun.claims.model import Claim, Growth, Speedup, engine_label
-from twinrun.claims.samples import Record
+from twinrun.claims.samples import JUDGED_ROUNDS, MOST_ROUNDS, Record
 from twinrun.reports.model import ClaimResult
 from twinrun.settings import Settings
-
-MOST_ROUNDS = 10
 
 Trial = tuple[Judgement, Sequence[Record]]
 
@@ -82,6 +80,12 @@ def failed_result(claim: Claim, failure: RunFailed) -> ClaimResult:
     return result
 
 
+def fail_if_inconclusive(result: ClaimResult) -> None:
+    """What `--strict` does. As a problem, the failure is kept in the report and shows in every rendering."""
+    if result.verdict == "inconclusive" and not result.problems:
+        result.problems.append("inconclusive, which fails a strict run")
+
+
 def _contenders(claim: Claim) -> list[Contender]:
     own = Contender(claim.language, claim.engine, tuple(claim.without))
     if isinstance(claim.bound, Growth):
@@ -102,7 +106,8 @@ def _trial(exercise: Exercise, fewest_rounds: int) -> Trial:
             for size in sizes:
                 for probe, contender, record in turns:
                     record.rounds[-1][size] = exercise.sample(probe, contender, size)
-        judgement = judge(claim, records)
-        if judgement.settled and number + 1 >= fewest_rounds:
-            break
+        if number + 1 in JUDGED_ROUNDS:
+            judgement = judge(claim, records)
+            if judgement.settled and number + 1 >= fewest_rounds:
+                break
     return judgement, records

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from twinrun.claims.growth import Costs, is_exponential, slope
-from twinrun.claims.intervals import Interval, mean_interval
+from twinrun.claims.intervals import LOOKS, RISK, Interval, sequential_interval
 from twinrun.claims.model import Metric
 from twinrun.reports.model import Series
 
@@ -16,6 +16,10 @@ Sample = dict[Metric, float]
 
 Round = dict[int, Sample]
 """By size, from one process."""
+
+JUDGED_ROUNDS = (1, *LOOKS)
+"""Counts have no noise, so they can decide a trial after one round."""
+MOST_ROUNDS = JUDGED_ROUNDS[-1]
 
 
 @dataclass
@@ -53,9 +57,14 @@ class Record:
         return series
 
 
-def estimate(metric: Metric, observations: Sequence[float], risk: float = 0.025) -> Interval:
+def estimate(metric: Metric, observations: Sequence[float], risk: float = RISK) -> Interval:
     """From one observation a round."""
-    return Interval.exactly(observations[0]) if metric == "work" else mean_interval(observations, risk)
+    return Interval.exactly(observations[0]) if metric == "work" else sequential_interval(observations, risk)
+
+
+def shared_risk(metrics: Sequence[Metric]) -> float:
+    """Each test's share of the risk, where any one of them can refute. Tests of counts run none."""
+    return RISK / max(1, sum(metric != "work" for metric in metrics))
 
 
 def differences(

@@ -7,7 +7,7 @@ import msgspec
 
 from twinrun.claims.catalogue import checked
 from twinrun.claims.intervals import FEWEST
-from twinrun.claims.measuring import Measured, measure
+from twinrun.claims.measuring import Measured, fail_if_inconclusive, measure
 from twinrun.claims.model import Claim
 from twinrun.claims.wording import describe
 from twinrun.reports.status import claim_passed
@@ -21,8 +21,9 @@ def assert_claim(
     reference: str = Settings.reference,
     timeout: float = Settings.timeout,
     memory: int = Settings.memory,
+    strict: bool = False,
 ) -> None:
-    """Measure a claim, and fail as `twinrun bench` would. An inconclusive verdict is a warning.
+    """Measure a claim, and fail as `twinrun bench` would. Inconclusive is a warning, unless `strict`.
 
     `benchmark` is pytest-benchmark's fixture. It gets the CPU time of each round at the largest size.
     """
@@ -30,6 +31,8 @@ def assert_claim(
     settings = Settings(reference=reference, timeout=timeout, memory=memory)
     recording = benchmark is not None and not benchmark.disabled
     measured = measure(checked(claim, settings), settings, FEWEST if recording else 1)
+    if strict:
+        fail_if_inconclusive(measured.result)
     if benchmark is not None:
         _record(measured, benchmark)
     if not claim_passed(measured.result):

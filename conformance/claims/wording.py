@@ -4,24 +4,30 @@ from collections import Counter
 from collections.abc import Sequence
 from textwrap import indent
 
+import click
+
 from twinrun.reports.model import ClaimResult
 from twinrun.reports.status import claim_passed
 from twinrun.reports.text import plural, visible
 
+_COLOURS = {"ok": "green", "?": "yellow", "FAIL": "red"}
 
-def describe(result: ClaimResult) -> str:
+
+def describe(result: ClaimResult, *, coloured: bool = False) -> str:
+    """A headline that says what happened, and the evidence below it."""
     standing = _standing(result)
-    verdict = (
-        f"{result.verdict}, as expected"
-        if standing == "ok" and result.verdict == "refuted"
-        else result.verdict
-    )
-    if result.problems and not result.series:
-        verdict = "not measured"
+    headline: str = result.verdict
     lines = [f"{result.engine}: {result.detail}"] if result.detail else []
-    if standing != "ok":
-        lines = [result.statement, f"expected {result.expected}: {result.bound}", *lines, *result.problems]
-    return visible(f"{standing:<5}{result.id}  {verdict}\n" + indent("\n".join(lines), " " * 7))
+    if result.problems:
+        headline, *rest = "\n".join(result.problems).split("\n")
+        lines = [*rest, result.statement, f"bound: {result.bound}", *lines]
+    elif standing != "ok":
+        lines = [result.statement, f"expected {result.expected}: {result.bound}", *lines]
+    elif result.verdict == "refuted":
+        headline += ", as expected"
+    mark = click.style(standing, fg=_COLOURS[standing], bold=True) if coloured else standing
+    text = f"{result.id}  {headline}\n" + indent("\n".join(filter(None, lines)), " " * 7)
+    return mark + " " * (5 - len(standing)) + visible(text)
 
 
 def tally(results: Sequence[ClaimResult]) -> str:

@@ -1,8 +1,10 @@
 """`twinrun bench`."""
 
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -10,7 +12,9 @@ import click
 from twinrun.claims import plans
 from twinrun.claims.catalogue import aimed, chosen_claims
 from twinrun.claims.counts import COUNTS_FILE, counts_of, load_counts, save_counts
+from twinrun.claims.measuring import fail_if_inconclusive
 from twinrun.claims.model import Claim
+from twinrun.claims.ticker import Ticker
 from twinrun.claims.wording import describe, tally
 from twinrun.claims.workers import Task, perform_all
 from twinrun.cli.finish import finish
@@ -41,6 +45,7 @@ from twinrun.settings import Settings
     "--against", "baseline", metavar="GIT_REF|SPEC", help="Fail if this revision or engine is better."
 )
 @click.option("--build", metavar="COMMAND", help="With --against, build each side's copy with this.")
+@click.option("--strict", is_flag=True, help="Fail on an inconclusive verdict too.")
 @setting_options("engine", "reference", "without", "jobs", "timeout", "memory", "out")
 def command(
     names: tuple[str, ...],
@@ -49,6 +54,7 @@ def command(
     record: bool,
     baseline: str | None,
     build: str | None,
+    strict: bool,
     **given: Any,
 ) -> int:
     """Measure the claims about growth and speed, or gate a change on their workloads."""
@@ -67,39 +73,64 @@ def command(
         raise UsageError(f"no claim {'on counts of work ' * quick}applies to these languages and engines")
     reserve(settings.out)
     recorder = Recorder(command_line(), settings)
-    if baseline is not None:
-        with plans.against(baseline, build, claims, settings) as task:
-            conclusion = _run(task, claims, settings, recorder)
-    elif quick:
-        recorded = load_counts(COUNTS_FILE)
-        conclusion = _run(plans.quickly(settings, {} if record else recorded), claims, settings, recorder)
-        if record and not conclusion.exit_status:
-            save_counts(
-                COUNTS_FILE, recorded | {each.id: counts_of(each) for each in conclusion.report.claims}
-            )
-            click.echo(f"recorded in {COUNTS_FILE}")
-    else:
-        conclusion = _run(plans.in_full(settings), claims, settings, recorder)
+    recorded = load_counts(COUNTS_FILE) if quick else {}
+    with Ticker() as ticker:
+        run = partial(_run, claims=claims, settings=settings, recorder=recorder, ticker=ticker, strict=strict)
+        if baseline is not None:
+            ticker.announce(f"{'building' if build else 'preparing'} both sides, to compare with {baseline}")
+            with plans.against(baseline, build, claims, settings) as task:
+                conclusion = run(task)
+        elif quick:
+            conclusion = run(plans.quickly(settings, {} if record else recorded))
+        else:
+            conclusion = run(plans.in_full(settings))
+    if record and not conclusion.exit_status:
+        save_counts(COUNTS_FILE, recorded | {each.id: counts_of(each) for each in conclusion.report.claims})
+        click.echo(f"recorded in {COUNTS_FILE}")
     return finish(conclusion, settings)
 
 
-def _run(task: Task, claims: Sequence[Claim], settings: Settings, recorder: Recorder) -> Conclusion:
-    results: dict[int, ClaimResult] = {}
-    errors: list[TwinrunError] = []
+def _run(
+    task: Task, claims: Sequence[Claim], settings: Settings, recorder: Recorder, ticker: Ticker, strict: bool
+) -> Conclusion:
+    done: dict[int, ClaimResult | TwinrunError] = {}
     report = Report(format=FORMAT)
+    shown, measured = 0, False
+
+    def show(result: ClaimResult | TwinrunError) -> None:
+        if isinstance(result, ClaimResult):
+            with ticker.paused():
+                click.echo(describe(result, coloured=not os.environ.get("NO_COLOR")))
+
+    def status() -> str:
+        return f"measuring {claims[shown].id} ({len(done)} of {len(claims)} done)"
+
+    ticker.announce(status())
     try:
         with closing(perform_all(task, claims, settings.workers)) as performed:
             for index, result in performed:
-                if isinstance(result, TwinrunError):
-                    errors.append(result)
-                else:
-                    results[index] = result
-                    click.echo(describe(result))
+                if isinstance(result, ClaimResult):
+                    measured |= bool(result.series or result.problems)
+                    if strict:
+                        fail_if_inconclusive(result)
+                done[index] = result
+                # In the order of the claims, whichever worker ends first.
+                while shown in done:
+                    shown += 1
+                    show(done[shown - 1])
+                if shown < len(claims):
+                    ticker.update(status())
     except KeyboardInterrupt:
         report.partial = True
-    report.claims, report.invocations = [results[index] for index in sorted(results)], [recorder.invocation()]
-    if results:
+    ticker.update("")
+    for index in sorted(done)[shown:]:
+        show(done[index])
+    ordered = [done[index] for index in sorted(done)]
+    errors = [each for each in ordered if isinstance(each, TwinrunError)]
+    report.claims = [each for each in ordered if isinstance(each, ClaimResult)]
+    report.invocations = [recorder.invocation()]
+    if report.claims:
         click.echo(f"\n{tally(report.claims)}")
-        if not any(result.series or result.problems for result in report.claims):
+        if not measured:
             errors.append(EngineStartError("nothing could be measured"))
     return Conclusion(report, errors)

@@ -1,20 +1,26 @@
 """`twinrun bench` and its pytest form, on a user's own claims. Every verdict here rests on counts."""
 
 import json
+import os
+import re
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from claims_engines import CHECK, write_engine, write_project
-from harness_tools import twinrun
+from click.testing import CliRunner
+from harness_tools import TWINRUN, twinrun
 
 from twinrun import Claim, Growth, UsageError, Workload, assert_claim, claims_of
 from twinrun.builtin import BUILT_IN
 from twinrun.claims.catalogue import aimed, checked, chosen_claims
 from twinrun.claims.contenders import Contender, ProbeProcess, RunFailed, Site
 from twinrun.claims.counts import load_counts
+from twinrun.cli import bench
+from twinrun.reports.model import ClaimResult
 from twinrun.settings import Settings, load_settings
 
 PLAIN = Claim("plain", "", "while", Workload("assign", "x = {}".format), (10, 20, 40), Growth(1))
@@ -60,6 +66,57 @@ def test_without_a_count_a_claim_on_work_is_inconclusive():
     write_project(factor=0)
     with pytest.warns(UserWarning, match="no work is counted"):
         assert_claim(own_claim())
+
+
+def test_when_strict_an_inconclusive_claim_fails_and_its_report_agrees(tmp_path):
+    write_project(factor=0)
+    with pytest.raises(AssertionError, match=r"(?s)inconclusive.*no work is counted"):
+        assert_claim(own_claim(), strict=True)
+    assert twinrun(tmp_path, "bench").status == 0
+    ran = twinrun(tmp_path, "bench", "--strict")
+    assert ran.status == 1 and "FAIL linear  inconclusive" in ran.out and ran.report["claims"][0]["problems"]
+    assert "<failure" in Path("twinrun-report/junit.xml").read_text()
+    write_engine()
+    assert_claim(own_claim(), strict=True)
+
+
+@pytest.mark.parametrize(
+    ("check", "status", "message"),
+    [
+        ("lambda n, state: state['y']", 1, "the workload's check raised KeyError at mine.py:4: 'y'"),
+        ("lambda n, state: None", 1, "it must return True"),
+        ("lambda state: True", 2, "must be a function of (n, answer), but it takes (state)"),
+    ],
+)
+def test_a_broken_check_is_named(tmp_path, check, status, message):
+    write_project(check=check)
+    ran = twinrun(tmp_path, "bench")
+    assert ran.status == status and message in ran.out + ran.err
+
+
+def test_results_come_in_the_order_of_the_claims(monkeypatch):
+    def backwards(task, claims, jobs):
+        for index, claim in reversed(list(enumerate(claims))):
+            yield index, ClaimResult(id=claim.id, expected="confirmed", verdict="confirmed")
+
+    monkeypatch.setattr(bench, "perform_all", backwards)
+    out = CliRunner().invoke(bench.command, ["unify"]).output
+    assert re.findall(r"ok   (\S+)", out) == [claim.id for claim in claims_of("unify")]
+
+
+def test_a_terminal_gets_a_live_status_and_a_red_failure(monkeypatch):
+    write_project(power=2)
+    monkeypatch.setenv("TERM", "xterm")
+    for name in ("CI", "NO_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+    screen, terminal = os.openpty()
+    subprocess.run([*TWINRUN, "bench", "--quick"], stdout=terminal, stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError), open(screen, "rb", buffering=0) as reader:
+        while chunk := reader.read(4096):
+            shown += chunk
+    assert b"measuring linear (0 of 1 done)\r\x1b[K\x1b[31m\x1b[1mFAIL\x1b[0m linear" in shown
 
 
 def test_recorded_counts_catch_a_constant_factor(tmp_path):
@@ -139,6 +196,13 @@ def test_a_hang_ends(body, monkeypatch):
         ({"without": "hoisting"}, "not strings"),
         ({"slowdown": -1}, "0 or more"),
         ({"engine": print}, "must be strings"),
+        ({"statement": None}, "must be strings"),
+        ({"metrics": 5}, "lists of names"),
+        ({"without": None}, "lists of names"),
+        ({"workload": Workload("w", "x = 1")}, r"build must be a function of \(n\), not 'x = 1'"),
+        ({"workload": Workload("w", lambda: "")}, r"build must be a function of \(n\), but it takes \(\)"),
+        ({"workload": Workload("w", str, lambda a: True)}, r"of \(n, answer\), but it takes \(a\)"),
+        ({"workload": Workload("w", str, lambda n, a: (yield))}, "without `async` or `yield`"),
         ({"language": "whlie"}, "unknown language"),
     ],
 )
@@ -148,7 +212,13 @@ def test_a_malformed_claim_is_refused(change, message):
 
 
 @pytest.mark.parametrize(
-    ("build", "message"), [(lambda n: 1 / 0, "ZeroDivisionError"), (lambda n: "x = = 1", "does not parse")]
+    ("build", "message"),
+    [
+        (lambda n: 1 / 0, r"build\(10\) raised ZeroDivisionError at test_command.py:\d+: division by zero"),
+        (sys.exit, "raised SystemExit"),
+        (lambda n: None, "must return source text or a case of while, not None"),
+        (lambda n: "x = = 1", "does not parse"),
+    ],
 )
 def test_a_broken_workload_is_a_usage_error(build, message):
     with pytest.raises(UsageError, match=message):

@@ -43,6 +43,10 @@ def test_each_side_of_an_installed_package_is_its_own(tmp_path, monkeypatch):
     write_engine("lib/mypackage/__init__.py", power=2)
     ran = twinrun(tmp_path, "bench", "--against", "HEAD")
     assert ran.status == 1 and "exponent of work +1.00" in ran.out and "a regression" in ran.out
+    (words,) = ran.report["claims"][0]["problems"]
+    assert words.endswith("40 times as much work at n = 40; linear became quadratic")
+    assert ran.out.startswith(f"FAIL linear  {words}\n")
+    assert "preparing both sides, to compare with HEAD" in ran.err and "measuring linear" in ran.err
 
 
 def test_each_side_of_a_command_is_built(tmp_path):
