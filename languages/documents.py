@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import TypeAlias
 
-from twinrun.languages.nesting import MAX_NESTING, headroom
+from twinrun.languages.nesting import MAX_NESTING, headroom, too_deep
 from twinrun.languages.source import Position, Rejected, Source
 
 Document: TypeAlias = bool | int | Decimal | str | list["Document"] | dict[str, "Document"] | None
@@ -39,10 +39,6 @@ def exact_number(text: str, position: Position) -> int | Decimal:
     if len(digits) > MAX_DIGITS or len(exponent) > 10 or abs(int(exponent or 0)) > MAX_DIGITS:
         raise Rejected("size", f"a number's digits and its exponent are limited to {MAX_DIGITS}", position)
     return Decimal(text) if marked or "." in digits else int(text)
-
-
-def too_deep(position: Position) -> Rejected:
-    return Rejected("nesting", f"this is nested more than {MAX_NESTING} levels deep", position)
 
 
 def repeated_key(key: str, position: Position) -> Rejected:

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.nesting import MAX_NESTING, too_deep
 from twinrun.languages.source import Position, Rejected, Source
 from twinrun.languages.tree import field_names
 
 if TYPE_CHECKING:
     from lark import Lark, Token, UnexpectedInput
+    from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 Tree = TypeVar("Tree")
 
 _END = "$END"
 _MOST_LISTED = 8
 _QUOTES = "\"'`"
+_MOST_PENDING = 40 * MAX_NESTING
+"""The most symbols on the parser's stack. A level takes a dozen at most; the rest is for parentheses."""
+_FIRST_LOOK = 8 * MAX_NESTING
 _parsing: ContextVar[Source] = ContextVar("parsing")
 
 
@@ -52,18 +57,21 @@ class Grammar(Generic[Tree]):
         """What the builder makes of the rule `start`."""
         from lark import UnexpectedInput
 
+        parser = self._lark.parse_interactive(source.text)
+        tokens = _within_limit(parser) if limit_nesting else parser.iter_parse()
         before = _parsing.set(source)
         try:
-            tree: Tree = self._lark.parse(source.text)  # type: ignore[assignment]  # the builder decides
+            last = deque(tokens, maxlen=1)
+            tree: Tree = parser.feed_eof(*last)  # type: ignore[no-untyped-call]
         except UnexpectedInput as error:
-            raise self._rejection(source, error) from None
+            raise self._rejection(source, error, parser) from None
         finally:
             _parsing.reset(before)
         if limit_nesting:
-            refuse_deep_nesting(tree, source)
+            refuse_deep_nesting(tree, source.at(0))
         return tree
 
-    def _rejection(self, source: Source, error: UnexpectedInput) -> Rejected:
+    def _rejection(self, source: Source, error: UnexpectedInput, parser: InteractiveParser) -> Rejected:
         token: Token | None = getattr(error, "token", None)
         offset = error.pos_in_stream or 0
         if token is None:
@@ -76,7 +84,7 @@ class Grammar(Generic[Tree]):
             found, offset = "end of input", token.end_pos or 0
         else:
             found = repr(str(token) if len(token) <= 30 else f"{token[:27]}...")
-        expected = self._listed(error.interactive_parser.accepts())  # type: ignore[no-untyped-call]
+        expected = self._listed(parser.accepts())  # type: ignore[no-untyped-call]
         return Rejected("syntax", f"unexpected {found}; expected {expected}", source.at(offset))
 
     def _is_quote(self, character: str) -> bool:
@@ -113,7 +121,27 @@ class _Callbacks:
         return lambda parts: method(*parts)
 
 
-def refuse_deep_nesting(tree: object, source: Source) -> None:
+def _within_limit(parser: InteractiveParser) -> Iterator[Token]:
+    """Feeds the parser its tokens, and stops soon after the nesting passes the limit.
+
+    What nests to the right piles up on the parser's stack. A chain such as `a + b + c` does not, so the
+    finished parts are measured too: each time that the count of tokens doubles, which keeps the cost linear.
+    """
+    from lark import Tree as Repetition
+
+    pending = parser.parser_state.value_stack
+    next_look = _FIRST_LOOK
+    for count, token in enumerate(parser.iter_parse()):
+        if len(pending) > _MOST_PENDING:
+            raise too_deep(position(token))
+        if count == next_look:
+            next_look *= 2
+            parts = [part.children if isinstance(part, Repetition) else part for part in pending]
+            refuse_deep_nesting(parts, position(token))
+        yield token
+
+
+def refuse_deep_nesting(tree: object, otherwise: Position) -> None:
     """Raise `Rejected` if nodes nest deeper than `MAX_NESTING`, at the nearest node that has a position."""
     levels: list[list[object]] = []
     level = _nodes_among([tree])
@@ -125,8 +153,7 @@ def refuse_deep_nesting(tree: object, source: Source) -> None:
     node = level[0]
     while (place := _own_position(node)) is None and levels:
         node = next(parent for parent in levels.pop() if any(part is node for part in _children([parent])))
-    message = f"this is nested more than {MAX_NESTING} levels deep; split it into smaller parts"
-    raise Rejected("nesting", message, place or source.at(0))
+    raise too_deep(place or otherwise)
 
 
 def _children(nodes: list[object]) -> list[object]:

@@ -4,10 +4,17 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from twinrun.languages.source import Position, Rejected
+
 MAX_NESTING = 500
 """Parsers refuse a deeper tree, unless all of their language's code works without recursion."""
 
 _FRAMES = 24 * MAX_NESTING
+
+
+def too_deep(position: Position) -> Rejected:
+    message = f"this is nested more than {MAX_NESTING} levels deep; split it into smaller parts"
+    return Rejected("nesting", message, position)
 
 
 @contextmanager

@@ -10,10 +10,9 @@ from twinrun.languages.documents import (
     Document,
     exact_number,
     repeated_key,
-    too_deep,
     whole_characters,
 )
-from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.nesting import MAX_NESTING, too_deep
 from twinrun.languages.source import Position, Rejected, Source
 
 MAX_ALIASED_VALUES = 1_000_000
@@ -49,6 +48,8 @@ def parse_yaml(source: Source) -> Document:
         return _build(source)
     except yaml.MarkedYAMLError as error:
         position = source.at(error.problem_mark.index if error.problem_mark else 0)
+        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may reach its own limit first
+            raise too_deep(position) from None
         raise Rejected("syntax", f"invalid YAML: {error.problem}", position) from None
     except yaml.reader.ReaderError as error:
         offset = max(0, source.text.find(chr(error.character))) if error.character >= 0 else 0

@@ -8,7 +8,6 @@ from twinrun.languages.datalog.rule_parser import RuleParser, unquote
 from twinrun.languages.datalog.syntax import Column, Declaration, Fact, Program, Rule, TypeDeclaration
 from twinrun.languages.datalog.textbook import with_declarations
 from twinrun.languages.datalog.tokens import END, Tokens, outside_core
-from twinrun.languages.grammar import refuse_deep_nesting
 from twinrun.languages.nesting import headroom
 from twinrun.languages.source import Inputs, Position, Rejected, Source
 from twinrun.languages.suggest import suggestion
@@ -86,7 +85,6 @@ class _Parser:
             outputs=self._named_by("output"),
             sizes=self._named_by("printsize"),
         )
-        refuse_deep_nesting(program.rules, tokens.source)
         declared = {declaration.name for declaration in self._declarations}
         for directive in self._directives:
             if directive.relation not in declared:

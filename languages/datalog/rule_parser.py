@@ -25,8 +25,9 @@ from twinrun.languages.datalog.syntax import (
     Variable,
     Wildcard,
 )
-from twinrun.languages.datalog.tokens import Tokens, outside_core
-from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.datalog.tokens import CONSTRAINTS, Tokens, outside_core
+from twinrun.languages.grammar import refuse_deep_nesting
+from twinrun.languages.nesting import MAX_NESTING, too_deep
 from twinrun.languages.source import Position, Rejected
 from twinrun.languages.suggest import suggestion
 
@@ -54,15 +55,32 @@ class RuleParser:
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens
         self._depth = 0
-        # A program may have relations of its own that are named like these built-in constraints.
-        before = "." if tokens.textbook else ".decl"
-        self._builtins = {"match", "contains"} - {
-            text
-            for previous, text in zip([before, *tokens.texts], tokens.texts, strict=False)
-            if previous == before
-        }
+        self._height = 0
+        """The most operators above one another in what has been read of the current term."""
 
     def clause(self) -> Fact | Rule:
+        """Read again, looking further ahead, for as long as the reading rests on a guess.
+
+        No guess nests deeper than the truth, so a clause that is too deep is refused without reading it all.
+        """
+        tokens = self._tokens
+        start, position, reach = tokens.index, tokens.position(), tokens.reach
+        while True:
+            tokens.index, tokens.guessed, self._depth = start, False, 0
+            try:
+                clause = self._clause()
+                if not tokens.guessed:
+                    break
+            except Rejected as error:
+                if error.kind == "nesting" or not tokens.guessed:
+                    raise
+            tokens.reach *= 4
+        tokens.reach = reach
+        if tokens.index - start > MAX_NESTING // 2:
+            refuse_deep_nesting(clause, position)
+        return clause
+
+    def _clause(self) -> Fact | Rule:
         tokens = self._tokens
         heads = self.separated(self._atom)
         if tokens.kind() == "<=":
@@ -92,8 +110,7 @@ class RuleParser:
     def _descend(self) -> None:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            message = f"this is nested more than {MAX_NESTING} levels deep; split it into smaller parts"
-            raise Rejected("nesting", message, self._tokens.position())
+            raise too_deep(self._tokens.position())
 
     def _alternatives(self) -> Group:
         position = self._tokens.position()
@@ -131,7 +148,7 @@ class RuleParser:
         if self._operator(following) or tokens.kind(following) == ":":
             return None
         atom = self._atom()
-        if atom.relation not in self._builtins:
+        if atom.relation not in CONSTRAINTS or atom.relation not in tokens.constraints:
             return atom
         if atom.relation == "contains":
             raise outside_core("the constraint contains", atom.position)
@@ -168,6 +185,7 @@ class RuleParser:
     def _term(self, weakest: int = 1) -> Term:
         tokens = self._tokens
         self._descend()
+        beside, self._height = self._height, 0
         term = self._operand()
         while op := self._operator():
             position = tokens.position()
@@ -177,6 +195,10 @@ class RuleParser:
                 break
             tokens.take()
             term = Operation(op, (term, self._term(PRECEDENCE[op] + (op != "^"))), position)
+            self._height += 1
+            if self._height > MAX_NESTING:
+                raise too_deep(position)
+        self._height = max(beside, self._height)
         self._depth -= 1
         return term
 
@@ -206,7 +228,7 @@ class RuleParser:
         if (
             name in ("sum", "min", "max", "mean")
             and following in _TERM_STARTS
-            and not tokens.encloses_comma(0)
+            and not tokens.encloses_comma(guess=name in ("min", "max"))
         ):
             if name == "mean":
                 raise outside_core("floats, which the aggregate mean gives", position)

@@ -6,10 +6,14 @@ and building LALR tables would cost more time than most programs take to run.
 
 import re
 from functools import cached_property
+from itertools import islice
 
 from twinrun.languages.source import Position, Rejected, Source
 
 END = "end"
+CONSTRAINTS = ("match", "contains")
+
+_BATCH = 2048
 
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 _COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
@@ -53,55 +57,87 @@ def outside_core(construct: str, position: Position | None) -> Rejected:
 
 
 class Tokens:
-    """A token's kind is `name`, `number`, `string`, `directive`, `end`, or the text of a punctuation mark."""
+    """A token's kind is `name`, `number`, `string`, `directive`, `end`, or the text of a punctuation mark.
+
+    Tokens are read in batches, as they are needed, so that refusing a text does not cost reading all of it.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.textbook = not any(found[1] for found in _DECLARATION.finditer(source.text))
+        text = source.text
+        self.textbook = ".decl" not in text or not any(found[1] for found in _DECLARATION.finditer(text))
         self.index = 0
-        self.kinds: list[str] = []
-        self.texts: list[str] = []
+        self.reach = 4 * _BATCH
+        """How many tokens ahead to look for the match of a parenthesis."""
+        self.guessed = False
+        """Whether a match lay beyond that, so that what was said about it may be wrong."""
+        self._syntax = _TEXTBOOK if self.textbook else _SOUFFLE
+        self._unread = re.finditer(_TOKEN.format(directives=_DIRECTIVES, **self._syntax), text, re.VERBOSE)
+        self._kinds: list[str] = []
+        self._texts: list[str] = []
         self._offsets: list[int] = []
+        self._fault: Rejected | None = None
+        self._opened: list[int] = []
+        self._closing: dict[int, int] = {}
+        self._with_comma: set[int] = set()
+        self._paired = 0
         self._scan()
 
     def _scan(self) -> None:
+        """Read one more batch. Past the end, that is the end again."""
+        if self._fault:
+            raise self._fault
+        if self._kinds[-1:] == [END]:
+            self._kinds.append(END)
+            self._texts.append("")
+            self._offsets.append(self._offsets[-1])
+            return
         spellings = _TEXTBOOK_SPELLINGS if self.textbook else {}
-        pattern = _TOKEN.format(directives=_DIRECTIVES, **(_TEXTBOOK if self.textbook else _SOUFFLE))
-        for found in re.finditer(pattern, self.source.text, re.VERBOSE):
+        for found in islice(self._unread, _BATCH):
             group = found.lastgroup or END
             text = found[group]
             offset = found.start(0 if group == END else group)
             if text in _UNCLOSED:
-                raise Rejected("syntax", _UNCLOSED[text], self.source.at(offset))
-            self.kinds.append(spellings.get(text, text) if group == "mark" else group)
-            self.texts.append(text)
+                self._fault = Rejected("syntax", _UNCLOSED[text], self.source.at(offset))
+                raise self._fault
+            self._kinds.append(spellings.get(text, text) if group == "mark" else group)
+            self._texts.append(text)
             self._offsets.append(offset)
             if group == END:
                 break
-        # Room to look ahead from the end.
-        self.kinds += [END] * 3
-        self.texts += [""] * 3
+
+    def _reached(self, ahead: int) -> int:
+        while self.index + ahead >= len(self._kinds):
+            self._scan()
+        return self.index + ahead
 
     def kind(self, ahead: int = 0) -> str:
-        return self.kinds[self.index + ahead]
+        try:
+            return self._kinds[self.index + ahead]
+        except IndexError:
+            return self._kinds[self._reached(ahead)]
 
     def text(self, ahead: int = 0) -> str:
-        return self.texts[self.index + ahead]
+        try:
+            return self._texts[self.index + ahead]
+        except IndexError:
+            return self._texts[self._reached(ahead)]
 
     def position(self) -> Position:
-        return Position(self.source, self._offsets[self.index])
+        return Position(self.source, self._offsets[self._reached(0)])
 
     def take(self) -> str:
+        text = self.text()
         self.index += 1
-        return self.texts[self.index - 1]
+        return text
 
     def accept(self, kind: str) -> bool:
-        found = self.kinds[self.index] == kind
+        found = self.kind() == kind
         self.index += found
         return found
 
     def expect(self, kind: str, wanted: str = "") -> str:
-        if self.kinds[self.index] != kind:
+        if self.kind() != kind:
             raise self.unexpected(wanted or repr(kind))
         return self.take()
 
@@ -113,38 +149,62 @@ class Tokens:
 
     def name_length(self) -> int:
         """How many tokens make up the name here, which may be qualified as in `a.b.c`."""
-        end = self.index + 1
-        while not self.textbook and self.kinds[end] == "." and self.kinds[end + 1] == "name":
-            if self._offsets[end + 1] != self._offsets[end - 1] + len(self.texts[end - 1]) + 1:
+        length = 1
+        while not self.textbook and self.kind(length) == "." and self.kind(length + 1) == "name":
+            dot = self.index + length
+            if self._offsets[dot + 1] != self._offsets[dot - 1] + len(self._texts[dot - 1]) + 1:
                 break
-            end += 2
-        return end - self.index
+            length += 2
+        return length
 
     def qualified_name(self, wanted: str) -> str:
-        if self.kinds[self.index] != "name":
+        if self.kind() != "name":
             raise self.unexpected(wanted)
         start = self.index
         self.index += self.name_length()
-        return "".join(self.texts[start : self.index])
+        return "".join(self._texts[start : self.index])
 
     def after_parentheses(self, ahead: int) -> int:
-        """How far ahead the token is that follows the match of the `(` at `ahead`."""
-        closing = self._parentheses[0].get(self.index + ahead, len(self._offsets) - 1)
-        return closing + 1 - self.index
+        """How far ahead the token is that follows the match of the `(` at `ahead`. Without one, the `(`."""
+        closing = self._match(self.index + ahead)
+        return ahead if closing is None else closing + 1 - self.index
 
-    def encloses_comma(self, ahead: int) -> bool:
-        return self.index + ahead in self._parentheses[1]
+    def encloses_comma(self, guess: bool) -> bool:
+        """Whether this is a `(` with a comma directly inside."""
+        if self.kind() != "(":
+            return False
+        out_of_reach = self._match(self.index) is None and self._kinds[-1] != END
+        return self.index in self._with_comma or (out_of_reach and guess)
 
-    @cached_property
-    def _parentheses(self) -> tuple[dict[int, int], set[int]]:
-        closing: dict[int, int] = {}
-        with_comma: set[int] = set()
-        opened: list[int] = []
-        for index, kind in enumerate(self.kinds):
+    def _match(self, opening: int) -> int | None:
+        while opening not in self._closing:
+            if self._paired < len(self._kinds):
+                self._pair_brackets()
+            elif self._kinds[-1] == END:
+                return None
+            elif len(self._kinds) > opening + self.reach:
+                self.guessed = True
+                return None
+            else:
+                self._scan()
+        return self._closing[opening]
+
+    def _pair_brackets(self) -> None:
+        opened = self._opened
+        for index, kind in enumerate(self._kinds[self._paired :], self._paired):
             if kind in ("(", "{"):
                 opened.append(index)
             elif opened and kind in (")", "}"):
-                closing[opened.pop()] = index
+                self._closing[opened.pop()] = index
             elif opened and kind == ",":
-                with_comma.add(opened[-1])
-        return closing, with_comma
+                self._with_comma.add(opened[-1])
+        self._paired = len(self._kinds)
+
+    @cached_property
+    def constraints(self) -> set[str]:
+        """The built-in constraints, but for those whose name the program gives to a relation of its own."""
+        comment, string = self._syntax["comment"], self._syntax["string"]
+        before, letter = (r"\.", r"\w") if self.textbook else (r"\.decl\b", r"[\w?]")
+        named = rf"(?:\A|{before})(?:\s+|{comment})*+(match|contains)(?!{letter})"
+        skipped = rf"{string}|{comment}|/\*[\s\S]*|\".*"
+        return {*CONSTRAINTS} - {*re.findall(f"{named}|{skipped}", self.source.text)}

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TypeVar
 
-from twinrun.languages.documents import exact_number, too_deep
-from twinrun.languages.nesting import MAX_NESTING
+from twinrun.languages.documents import exact_number
+from twinrun.languages.nesting import MAX_NESTING, too_deep
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.tokens import PARSE_ERROR, Cursor
 from twinrun.languages.rego.values import FALSE, TRUE, Atom, Scientific
@@ -15,11 +15,16 @@ T = TypeVar("T")
 
 CONSTANTS: dict[str, Atom] = {"null": None, "true": TRUE, "false": FALSE}
 
+_TALLEST = 8 * MAX_NESTING
+"""The limit for chains that each keep to `MAX_NESTING`, but start with one another: `(a + b) + c`."""
+
 
 class TermParser(Cursor, ABC):
     def __init__(self, source: Source, start: int = 0, end: int | None = None) -> None:
         super().__init__(source, start, end)
         self._depth = 0
+        self._height = 0
+        """The most operators above one another in what has been read of the current term."""
         self._brackets: dict[int, tuple[s.Term, int] | Rejected] = {}
 
     @abstractmethod
@@ -27,6 +32,7 @@ class TermParser(Cursor, ABC):
 
     def term(self, pairs: bool = False, union: bool = True) -> s.Term:
         """`pairs` allows `key, value in xs`. Without `union`, a `|` ends the term."""
+        beside, self._height = self._height, 0
         term = self._binary(2, union)
         if pairs and self.take(","):
             value = self._binary(2, union)
@@ -37,11 +43,12 @@ class TermParser(Cursor, ABC):
         while self.take("in"):
             self._descend()
             term = s.Member(None, term, self._binary(2, union))
-        self._depth = depth
+            self._rise()
+        self._depth, self._height = depth, max(beside, self._height)
         return term
 
     def _binary(self, tightness: int, union: bool) -> s.Term:
-        depth = self._depth
+        depth, beside, self._height = self._depth, self._height, 0
         term = self.operand()
         while (op := self.token.text) in s.OPERATORS and (union or op != "|"):
             level = s.OPERATORS[op][0]
@@ -50,8 +57,14 @@ class TermParser(Cursor, ABC):
             self.advance()
             self._descend()
             term = s.Binary(op, term, self._binary(level + 1, union))
-        self._depth = depth
+            self._rise()
+        self._depth, self._height = depth, max(beside, self._height)
         return term
+
+    def _rise(self) -> None:
+        self._height += 1
+        if self._height > _TALLEST:
+            raise too_deep(self.here())
 
     def _descend(self) -> None:
         self._depth += 1
@@ -120,6 +133,7 @@ class TermParser(Cursor, ABC):
 
     def steps(self, head: s.Term) -> s.Term:
         path: list[s.Term] = []
+        earlier = len(head.path) if isinstance(head, s.Ref) else 0
         while self._at_step():
             if self.advance().text == ".":
                 if self.token.kind != "name" or self.token.gap:
@@ -128,7 +142,7 @@ class TermParser(Cursor, ABC):
             else:
                 path.append(self.term(pairs=True))
                 self.expect("]")
-            if len(path) > MAX_NESTING:
+            if len(path) > MAX_NESTING or len(path) + earlier > _TALLEST:
                 raise too_deep(self.here())
         return s.extended(head, *path) if path else head
 
@@ -168,8 +182,8 @@ class TermParser(Cursor, ABC):
             self._depth = depth
             try:
                 return second()
-            except Rejected:
-                raise error from None
+            except Rejected as other:
+                raise (other if other.kind == "nesting" else error) from None
 
     def _array(self) -> s.Term:
         if self.take("]"):
@@ -220,7 +234,9 @@ class TermParser(Cursor, ABC):
         self.seek(start)
         try:
             return literal()
-        except Rejected:
+        except Rejected as error:
+            if error.kind == "nesting":
+                raise
             raise Rejected(PARSE_ERROR, "put this head of a comprehension in parentheses", position) from None
 
     def _pairs(self) -> tuple[tuple[s.Term, s.Term], ...]:

@@ -30,18 +30,21 @@ class Token(NamedTuple):
 
 
 class Cursor:
-    """The tokens of a stretch of source text."""
+    """The tokens of a stretch of source text, which are read only as far as the parser gets."""
 
     def __init__(self, source: Source, start: int = 0, end: int | None = None) -> None:
         self.source = source
         self._tokens: list[Token] = []
-        for found in _TOKEN.finditer(source.text, start, len(source.text) if end is None else end):
-            kind = found.lastgroup or ""
-            self._tokens.append(Token(kind, found[kind], found.start(kind), found["gap"]))
-        self._tokens.append(self._tokens[-1])
+        self._unread = _TOKEN.finditer(source.text, start, len(source.text) if end is None else end)
         self.seek(0)
 
     def seek(self, index: int) -> None:
+        while len(self._tokens) < index + 2:
+            if found := next(self._unread, None):
+                kind = found.lastgroup or ""
+                self._tokens.append(Token(kind, found[kind], found.start(kind), found["gap"]))
+            else:
+                self._tokens.append(self._tokens[-1])
         self.index = index
         self.token = self._tokens[index]
 
