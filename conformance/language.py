@@ -54,6 +54,8 @@ class Peer:
     """The command that installs it."""
     requires: str
     """The Python module that it needs, or `program:NAME` for one on the PATH."""
+    oldest: str = ""
+    """The oldest version that the adapter works with, such as `0.7.6`. An older one does not start."""
 
 
 @dataclass(frozen=True)

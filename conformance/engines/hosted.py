@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from twinrun.engines.base import Evaluator, evaluate_safely
 from twinrun.engines.resident import ResidentEngine
-from twinrun.errors import UsageError
+from twinrun.errors import TwinrunError
 from twinrun.language import Language
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
@@ -57,7 +57,7 @@ class HostedEngine(ResidentEngine):
     def _serve(self, requests: BinaryIO, replies: BinaryIO) -> None:
         try:
             evaluate, declaration = self._load()
-        except UsageError as error:
+        except TwinrunError as error:
             return reply(replies, str(error))
         except Exception as error:
             traceback.print_exception(error, limit=-3)

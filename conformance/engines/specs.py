@@ -1,6 +1,7 @@
 """From an engine's spec to the engine."""
 
 import os
+import re
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
@@ -136,7 +137,19 @@ def load_evaluator(spec: EngineSpec, language: Language[Any]) -> tuple[Evaluator
         return evaluate, Declaration(switches=tuple(language.switches))
     peer = _installed_peer(engine, language)
     adapter = import_module(peer.module)
-    return adapter.evaluate, Declaration(tuple(peer.features), version=adapter.version())
+    version = adapter.version()
+    if (found := _release(version)) and found < _release(peer.oldest):
+        upgrade = f"{peer.install} --upgrade" if peer.install.startswith("pip ") else peer.install
+        raise EngineStartError(
+            f"{peer.name} is version {version}, but {peer.oldest} or later is needed: run `{upgrade}`"
+        )
+    return adapter.evaluate, Declaration(tuple(peer.features), version=version)
+
+
+def _release(version: str) -> list[int]:
+    """The first dotted number in a version, to compare. `5.8` is `5.8.0`."""
+    found = re.search(r"[0-9]+(\.[0-9]+)*", version)
+    return [*map(int, found[0].split(".")), 0, 0, 0][:4] if found else []
 
 
 def _installed_peer(name: str, language: Language[Any]) -> Peer:

@@ -72,3 +72,17 @@ def test_each_finding_shows_with_its_engine_alone(script):
     output = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout
     expected, actual = [line.partition(":")[2].strip() for line in output.splitlines()]
     assert expected != actual
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "kind"),
+    [
+        ("cozo", "p(X) :- s(X), match('(?!b).*', X).", "patterns that depend on the regex dialect"),
+        ("nemo", "p(X) :- s(X), match('a{,2}', X).", "patterns that depend on the regex dialect"),
+        ("cozo", f"p({'min(X, ' * 40}0{')' * 41} :- e(X, _).", "deeply nested min and max"),
+        ("nemo", f"p({'X + ' * 40}0) :- e(X, _).", "deeply nested terms"),
+    ],
+)
+def test_an_engine_is_not_blamed_for_what_our_translation_cannot_say(name, rule, kind):
+    outcome = twinrun.evaluate("datalog", GRAPH + rule, installed(name))
+    assert (outcome["status"], outcome["error"]["kind"]) == ("unsupported", kind)

@@ -15,6 +15,7 @@ from twinrun.engines.specs import is_installed
 from twinrun.languages.outcome import Unsupported
 
 FINDINGS = ROOT / "examples" / "findings"
+RESPELLED = "sprintf with fractions in data"
 SCRIPTS = [
     pytest.param(peer.name, script, id=script.stem)
     for peer in LANGUAGE.peers
@@ -113,7 +114,32 @@ def test_each_finding_shows_with_its_engine_alone_and_is_confirmed(name, script)
 
 
 @pytest.mark.peer
-@pytest.mark.parametrize(("number", "result"), [("2.5", '"[2.5]"'), ("2.0", "data"), ("0.00001", "data")])
+@pytest.mark.parametrize(
+    ("number", "result"), [("2.5", '"[2.5]"'), ("2.0", RESPELLED), ("0.00001", RESPELLED)]
+)
 def test_opa_is_not_blamed_for_numbers_that_its_bindings_respell(number, result):
     source = f'# data: {{"n": [{number}]}}\n# query: data.t.p\npackage t\np := sprintf("%v", [data.n])'
     assert result_of(source, installed("opa")) == result
+
+
+@pytest.mark.peer
+@pytest.mark.parametrize(
+    ("header", "value", "result"),
+    [
+        ("", "count([" + "1,\n" * 2000 + "])", "2000"),
+        ("", "1" + " - (1" * 40 + ")" * 40, "deeply nested expressions"),
+        (f"# input: {'[' * 127}{']' * 127}\n", "count(input)", "1"),
+        (f"# input: {'[' * 128}{']' * 128}\n", "count(input)", "deeply nested documents"),
+    ],
+    ids=["wide", "deep", "input at the limit", "input past it"],
+)
+def test_regorus_is_not_blamed_for_the_limits_of_its_front_end(header, value, result):
+    assert result_of(f"{header}# query: data.t.p\npackage t\np := {value}", installed("regorus")) == result
+
+
+@pytest.mark.peer
+def test_rego_cpp_answers_without_the_private_module_of_regopy(monkeypatch):
+    pytest.importorskip("regopy")
+    monkeypatch.setitem(sys.modules, "regopy.rego_shared", None)
+    assert result_of(source_of("p := 12345678901234567890"), "rego-cpp") == "12345678901234567890"
+    assert result_of(source_of("p := x if some x in input.a"), "rego-cpp") == "error codes"

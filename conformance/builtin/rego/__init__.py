@@ -27,9 +27,11 @@ def _is_nontrivial(case: Case, outcome: Outcome) -> bool:
     return outcome.status == "ok" and outcome.value.result not in (UNDEFINED, Obj())
 
 
-def _peer(name: str, requires: str, package: str, *lacks: str) -> Peer:
+def _peer(name: str, requires: str, package: str, oldest: str, *lacks: str) -> Peer:
     module = f"{__name__}.peers.{name.replace('-', '_')}"
-    return Peer(name, module, frozenset(FEATURES).difference(lacks), f"pip install {package}", requires)
+    return Peer(
+        name, module, frozenset(FEATURES).difference(lacks), f"pip install {package}", requires, oldest
+    )
 
 
 LANGUAGE = Language[Case](
@@ -65,9 +67,9 @@ LANGUAGE = Language[Case](
     claims=Deferred(f"{__name__}.claims", "CLAIMS"),
     mutants=Deferred(f"{__name__}.mutants", "MUTANTS"),
     peers=(
-        _peer("opa", "opa_bindings", "--ignore-requires-python opa-golib-python-bindings"),
+        _peer("opa", "opa_bindings", "--ignore-requires-python opa-golib-python-bindings", "0.4"),
         # These two compute fractions in double precision, and leave static checks until evaluation.
-        _peer("rego-cpp", "regopy", "regopy", "fractions", "invalid"),
-        _peer("regorus", "regorus", "gordon-to-regorus", "fractions", "invalid"),
+        _peer("rego-cpp", "regopy", "regopy", "1.5", "fractions", "invalid"),
+        _peer("regorus", "regorus", "gordon-to-regorus", "0.13", "fractions", "invalid"),
     ),
 )

@@ -57,7 +57,7 @@ def _constant(value: Value) -> str:
     if isinstance(value, int):
         return f"({value + 1}-1)" if value == MIN_NUMBER else f"({value})"
     if "\0" in value:
-        raise Unsupported("symbols", "clingo's strings end at a NUL")
+        raise Unsupported("NUL in a symbol", "clingo's strings end at a NUL")
     return str(clingo.String(value))
 
 
@@ -170,7 +170,7 @@ class _Functions:
     def matches(self, pattern: Any, text: Any) -> Any:
         try:
             return clingo.Number(int(re.fullmatch(pattern.string, text.string, re.ASCII) is not None))
-        except re.error:
+        except (re.error, OverflowError, ValueError):
             return clingo.Number(0)
 
     def range(self, start: Any, stop: Any, step: Any = None) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 from cozo_embedded import CozoDbPy
 
-from twinrun.builtin.datalog.peers.plain import Fold, Horn, Plain, anchored
+from twinrun.builtin.datalog.peers.plain import Fold, Horn, Plain
 from twinrun.languages.context import Context
 from twinrun.languages.datalog.core import Absence, Condition, Enumeration, Matching
 from twinrun.languages.datalog.rows import Value
@@ -33,6 +33,7 @@ _OPERATIONS = {
     "cat": "concat({0}, {1})",
     "strlen": "length({0})",
 }
+_LONGEST_CHOICE = 20_000
 
 
 def version() -> str:
@@ -90,7 +91,7 @@ class _Script:
         keys = "".join([f"c{column}, " for column in range(fold.keys)])
         rows = f"{source}[{_columns(len(self._plain.kinds[fold.source]))}]"
         if fold.op in ("min", "max") and self._plain.kinds[fold.relation][-1] == "symbol":
-            raise Unsupported("aggregates", "Cozo's min and max are of numbers")
+            raise Unsupported("min and max of symbols", "Cozo's min and max are of numbers")
         self.lines.append(f"{relation}_raw[{keys}{fold.op}(t)] := {rows}, t = c{fold.target or 0}")
         self.lines.append(
             f"{relation}[{keys}n] := {relation}_raw[{keys}t], !is_null(t), n = to_int(coalesce(t, 0))"
@@ -133,7 +134,7 @@ class _Script:
             case Comparison(op, left, right):
                 return f"{term(left)} {op} {term(right)}"
             case Matching(pattern, text, wanted):
-                whole = self._parameter(anchored(pattern))
+                whole = self._parameter(self._plain.anchored(pattern))
                 return f"regex_matches({term(text)}, {whole}) == {str(wanted).lower()}"
             case Enumeration(name, start, stop, step):
                 self._bound.add(name)
@@ -153,7 +154,10 @@ class _Script:
             case Wildcard():
                 return "_"
             case Operation(op, args) if op in _OPERATIONS:
-                return _OPERATIONS[op].format(*map(self._term, args))
+                text = _OPERATIONS[op].format(*map(self._term, args))
+                if op in ("min", "max") and len(text) > _LONGEST_CHOICE:
+                    raise Unsupported("deeply nested min and max", "each level doubles the text for Cozo")
+                return text
         raise Unsupported("power")
 
     def _constant(self, value: Value) -> str:

@@ -5,7 +5,7 @@ from importlib import metadata
 
 from nmo_python import NemoEngine, load_string
 
-from twinrun.builtin.datalog.peers.plain import Fold, Horn, Plain, anchored
+from twinrun.builtin.datalog.peers.plain import Fold, Horn, Plain
 from twinrun.languages.context import Context
 from twinrun.languages.datalog.core import Absence, Condition, Matching
 from twinrun.languages.datalog.rows import Value
@@ -34,6 +34,8 @@ _OPERATIONS = {
     "cat": "CONCAT({}, {})",
     "strlen": "STRLEN({})",
 }
+_DEEPEST = 9
+"""The time that Nemo takes to parse a term more than doubles with each of our parentheses."""
 _BOOLEAN = '"{}"^^<http://www.w3.org/2001/XMLSchema#boolean>'
 
 
@@ -64,7 +66,7 @@ def _constant(value: Value) -> str:
     if isinstance(value, int):
         return str(value)
     if not value.isprintable() or '"' in value or "\\" in value:
-        raise Unsupported("symbols", "Nemo's strings have no escapes")
+        raise Unsupported("symbols that need escapes", "Nemo's strings have no escapes")
     return f'"{value}"'
 
 
@@ -118,11 +120,13 @@ class _Printer:
             case Comparison(op, left, right):
                 return f"{term(left)} {op} {term(right)}"
             case Matching(pattern, text, wanted):
-                whole = _constant(anchored(pattern))
+                whole = _constant(self._plain.anchored(pattern))
                 return f"REGEX({term(text)}, {whole}) = {_BOOLEAN.format(str(wanted).lower())}"
         raise Unsupported("ranges")
 
-    def _term(self, term: Term) -> str:
+    def _term(self, term: Term, depth: int = 0) -> str:
+        if depth > _DEEPEST:
+            raise Unsupported("deeply nested terms", f"Nemo is given {_DEEPEST} levels at most")
         match term:
             case Variable(name):
                 return self._plain.name("?v", name)
@@ -131,5 +135,5 @@ class _Printer:
             case Wildcard():
                 return "_"
             case Operation(op, args) if op in _OPERATIONS:
-                return _OPERATIONS[op].format(*map(self._term, args))
+                return _OPERATIONS[op].format(*[self._term(arg, depth + 1) for arg in args])
         raise Unsupported("power")

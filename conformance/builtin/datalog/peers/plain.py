@@ -1,9 +1,9 @@
 """A checked program in the smaller Datalog that other engines have, for their adapters to print."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from twinrun.builtin.datalog.peers.patterns import is_portable
 from twinrun.languages.datalog.analysis import analyse
 from twinrun.languages.datalog.core import Absence, Aggregation, Condition, Enumeration, Kind, Matching
 from twinrun.languages.datalog.rows import Row, Rows, Value
@@ -94,7 +94,16 @@ class Plain:
         """For an engine that measures strings in characters."""
         measures = any([isinstance(node, Operation) and node.op == "strlen" for node in self.nodes()])
         if measures and not all([str(value).isascii() for value in self.values()]):
-            raise Unsupported("strings", "this engine's lengths are in characters, not bytes")
+            raise Unsupported("strlen beyond ASCII", "this engine's lengths are in characters, not bytes")
+
+    def anchored(self, pattern: Term) -> str:
+        """The pattern for an engine that searches, and has a dialect of its own."""
+        if not isinstance(pattern, Constant):
+            raise Unsupported("computed patterns", "this engine is given only constant patterns")
+        if not is_portable(text := str(pattern.value), map(str, self.values())):
+            message = f"the pattern {text!r} may mean something else in this engine's dialect"
+            raise Unsupported("patterns that depend on the regex dialect", message)
+        return f"^(?:{text})$"
 
     def outcome(self, rows_of: Callable[[str], Iterable[Sequence[Value]]]) -> Outcome:
         """The answer, from the engine's rows for each relation that is asked for."""
@@ -143,7 +152,9 @@ class Plain:
         bound: set[str] = set()
         context, _ = schedule(earlier, bound)
         if not bound.issuperset(outer):
-            raise Unsupported("aggregates", "this engine cannot key an aggregate by a recursive relation")
+            raise Unsupported(
+                "aggregates keyed by recursion", "this engine would find a cycle through the aggregate"
+            )
         stem = f"${len(self.kinds)}"
 
         def auxiliary(role: str, names: Sequence[str]) -> Atom:
@@ -164,17 +175,6 @@ class Plain:
         self._add(total, [folded])
         self._add(Atom(total.relation, (*keys.args, Constant(0))), [keys, Absence(some)])
         return total
-
-
-def anchored(pattern: Term) -> str:
-    """The pattern for an engine that searches, has Unicode classes, and stops at an invalid pattern."""
-    if not isinstance(pattern, Constant) or "\\" in (text := str(pattern.value)):
-        raise Unsupported("match", "this engine needs a constant pattern without escapes")
-    try:
-        re.compile(text)
-    except re.error:
-        raise Unsupported("match", "an invalid pattern is an error in this engine") from None
-    return f"^(?:{text})$"
 
 
 def _padded(atom: Atom) -> Atom:

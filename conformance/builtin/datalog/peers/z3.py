@@ -12,7 +12,7 @@ import z3
 
 from twinrun.builtin.datalog.peers.plain import Plain
 from twinrun.languages.context import Context
-from twinrun.languages.datalog.core import Absence, Condition
+from twinrun.languages.datalog.core import Absence, Condition, Matching
 from twinrun.languages.datalog.rows import Value
 from twinrun.languages.datalog.syntax import Atom, Comparison, Constant, Program, Term, Variable, Wildcard
 from twinrun.languages.outcome import Outcome, Unsupported
@@ -86,7 +86,7 @@ class _Translation:
                 return z3.Not(self._condition(self._projected(atom)))
             case Comparison(op, left, right):
                 return _COMPARISONS[op](self._term(left), self._term(right))
-        raise Unsupported("strings and ranges")
+        raise Unsupported("match" if isinstance(condition, Matching) else "ranges")
 
     def _projected(self, atom: Atom) -> Atom:
         """The atom without wildcards, which under negation would mean "for some value, not"."""
@@ -102,7 +102,7 @@ class _Translation:
         if isinstance(term, Constant):
             return self._ranks[term.value]
         if not isinstance(term, Variable | Wildcard):
-            raise Unsupported("arithmetic")
+            raise Unsupported("strings" if getattr(term, "op", "") in ("cat", "strlen") else "arithmetic")
         name = term.name if isinstance(term, Variable) else f"$_{len(self._variables)}"
         if name not in self._variables:
             self._variables[name] = z3.Const(self._plain.name("v", name), self._sort)

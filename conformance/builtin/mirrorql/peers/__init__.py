@@ -5,5 +5,12 @@ from twinrun.language import Peer
 
 # An invalid program never gets as far as the engine.
 PEERS = (
-    Peer("clingo", f"{__name__}.clingo", frozenset(FEATURES) - {"invalid"}, "pip install clingo", "clingo"),
+    Peer(
+        "clingo",
+        f"{__name__}.clingo",
+        frozenset(FEATURES) - {"invalid"},
+        "pip install clingo",
+        "clingo",
+        "5.8",
+    ),
 )

@@ -33,9 +33,13 @@ def evaluate(case: Case, context: Context) -> Outcome:
     refuse_other_builtins(case)
     data = to_json(case.data)
     if parse_value(Source(json.dumps(data))) != case.data:
-        raise Unsupported("data", "the bindings take data only as JSON with double-precision fractions")
+        raise Unsupported(
+            "data beyond JSON", "the bindings take data only as JSON with double-precision fractions"
+        )
     if any(map(_is_respelled, parts_of(case.data))) and "sprintf" in show(case):
-        raise Unsupported("data", "the bindings respell fractions in data, which sprintf can show")
+        raise Unsupported(
+            "sprintf with fractions in data", "the bindings respell fractions in data, which sprintf can show"
+        )
     values, single = as_comprehension(case.query)
     # As text, the answer keeps its sets, its keys and its digits. In JSON it would lose them.
     query = f'_answer := sprintf("%v", [{show_term(values)}])'
@@ -53,7 +57,9 @@ def evaluate(case: Case, context: Context) -> Outcome:
         if (code := _CODE.search(error.message)) is None:
             raise
         if "conflicting rule for data path" in error.message:
-            raise Unsupported("data", "the bindings refuse to load data at the path of a rule") from None
+            raise Unsupported(
+                "data at the path of a rule", "the bindings refuse to load data at the path of a rule"
+            ) from None
         if code[1] == "rego":
             raise Rejected(code[0], error.message) from None
         if code[0] in (BUILTIN_ERROR, TYPE_ERROR) and not case.strict:

@@ -27,7 +27,7 @@ def question(case: s.Case) -> tuple[str, bool]:
 
 def json_text(document: Value) -> str:
     if as_in_json(document) != document:
-        raise Unsupported("documents", "this engine takes input and data only as JSON")
+        raise Unsupported("input or data beyond JSON", "this engine takes input and data only as JSON")
     return show_value(document)
 
 

@@ -2,16 +2,16 @@
 
 import json
 import re
+from contextlib import suppress
 from decimal import Decimal
 from importlib.metadata import version as installed
 
-from regopy import Interpreter, LogLevel, NodeKind, RegoError
-from regopy import rego_shared as native
+from regopy import Interpreter, LogLevel, Node, NodeKind, RegoError
 
 from twinrun.builtin.rego.peers.plain import json_text, outcome, question
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.context import Context
-from twinrun.languages.outcome import Outcome, ProgramError, Stop
+from twinrun.languages.outcome import Outcome, ProgramError, Stop, Unsupported
 from twinrun.languages.rego.printer import show_module
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.tokens import PARSE_ERROR
@@ -57,24 +57,34 @@ def _first_message(tree: str) -> str:
 
 
 def _asked(interpreter: Interpreter, query: str) -> str:
-    """`Interpreter.query` would round the numbers of an answer, and hide the code of an error."""
-    output = native.rego_query(interpreter._impl, query)
+    """The answer as text, since `Output.results` rounds numbers."""
     try:
-        if native.rego_output_ok(output):
-            return str(native.rego_output_string(output))
-        raise _failure(native.rego_output_node(output))
-    finally:
-        native.rego_free_output(output)
+        output = interpreter.query(query)
+    except json.JSONDecodeError as error:
+        return error.doc
+    if not output.ok():
+        raise _failure(output.node())
+    return str(output)
 
 
-def _failure(errors: int) -> Stop:
+def _failure(errors: Node) -> Stop:
     texts: dict[NodeKind, str] = {}
     nodes = [errors]
     for node in nodes:
-        kind = native.rego_node_type(node)
-        if kind in (NodeKind.ErrorSeq, NodeKind.Error):
-            nodes += [native.rego_node_get(node, index) for index in range(native.rego_node_size(node))]
-        elif kind in (NodeKind.ErrorCode, NodeKind.ErrorMessage):
-            texts.setdefault(kind, native.rego_node_value(node))
+        if node.kind in (NodeKind.ErrorSeq, NodeKind.Error):
+            nodes += [node.at(index) for index in range(len(node))]
+        elif node.kind in (NodeKind.ErrorCode, NodeKind.ErrorMessage):
+            texts.setdefault(node.kind, _text(node))
     code, message = texts.get(NodeKind.ErrorCode, ""), texts.get(NodeKind.ErrorMessage, "")
     return ProgramError(code, message) if code.startswith("eval_") else Rejected(code or PARSE_ERROR, message)
+
+
+def _text(node: Node) -> str:
+    """The public interface does not give an error's code or message, so a private one is tried next."""
+    with suppress(ValueError):
+        return str(node.value)
+    with suppress(ImportError, AttributeError, TypeError):
+        from regopy.rego_shared import rego_node_value
+
+        return str(rego_node_value(node._impl))
+    raise Unsupported("error codes", "the query failed, and this version of regopy does not say how")

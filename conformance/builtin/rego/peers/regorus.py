@@ -1,8 +1,10 @@
 """Regorus's tree-walking interpreter, through `gordon-to-regorus`."""
 
 import json
+import re
 from decimal import Decimal
 from importlib.metadata import version as installed
+from itertools import accumulate
 
 import regorus
 
@@ -14,7 +16,7 @@ from twinrun.languages.rego.core import CONFLICT
 from twinrun.languages.rego.printer import show_module
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.tokens import PARSE_ERROR
-from twinrun.languages.rego.values import UNDEFINED
+from twinrun.languages.rego.values import UNDEFINED, Value
 from twinrun.languages.source import Rejected
 
 # Regorus has no error codes, so its messages are told apart by these words.
@@ -32,6 +34,11 @@ _KINDS = {
         "format verb",
     ),
 }
+_NO_LIMIT = 2**31 - 1
+# Regorus reads expressions 32 deep, of which a statement takes one or two, and documents 127 deep.
+_DEEPEST_EXPRESSION = 30
+_DEEPEST_DOCUMENT = 127
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"|([(\[{])|([)\]}])')
 
 
 def version() -> str:
@@ -40,15 +47,39 @@ def version() -> str:
 
 def evaluate(case: Case, context: Context) -> Outcome:
     query, single = question(case)
-    engine = regorus.Engine()
+    modules = [show_module(module) for module in case.modules]
     try:
-        for number, module in enumerate(case.modules):
-            engine.add_policy(f"module{number}.rego", show_module(module))
+        return _answer(case, modules, query, single)
+    except Rejected:
+        # Its parser backtracks, so its message may not name the limit.
+        if max(map(_depth, [query, *modules])) > _DEEPEST_EXPRESSION:
+            raise Unsupported("deeply nested expressions", "Regorus reads 32 levels at most") from None
+        raise
+
+
+def _depth(text: str) -> int:
+    steps = [bool(opens) - bool(closes) for opens, closes in _STRING_OR_BRACKET.findall(text)]
+    return max(accumulate(steps, initial=0))
+
+
+def _document(value: Value) -> str:
+    if _depth(text := json_text(value)) > _DEEPEST_DOCUMENT:
+        raise Unsupported("deeply nested documents", f"Regorus reads {_DEEPEST_DOCUMENT} levels at most")
+    return text
+
+
+def _answer(case: Case, modules: list[str], query: str, single: bool) -> Outcome:
+    engine = regorus.Engine()
+    # The layout of the text is our printer's, so its width and length are not held against the engine.
+    engine.set_policy_length_config(max_col=_NO_LIMIT, max_file_bytes=_NO_LIMIT, max_lines=_NO_LIMIT)
+    try:
+        for number, module in enumerate(modules):
+            engine.add_policy(f"module{number}.rego", module)
     except RuntimeError as error:
         raise Rejected(PARSE_ERROR, _message(error)) from None
-    engine.add_data_json(json_text(case.data))
+    engine.add_data_json(_document(case.data))
     if case.input is not UNDEFINED:
-        engine.set_input_json(json_text(case.input))
+        engine.set_input_json(_document(case.input))
     try:
         reply = json.loads(engine.eval_query_as_json(query), parse_float=Decimal)
     except RuntimeError as error:

@@ -68,7 +68,7 @@ def _request(problem: Problem) -> str:
         if isinstance(term, Object):
             postfix.append(f"object([{','.join([_quoted(key) for key in term.keys])}])")
         elif term.name == _ITS_CONS:
-            raise Unsupported("name", f"SWI-Prolog keeps the name '{_ITS_CONS}' for lists")
+            raise Unsupported(f"the name '{_ITS_CONS}'", f"SWI-Prolog keeps the name '{_ITS_CONS}' for lists")
         else:
             postfix.append(
                 f"compound({_quoted(_ITS_CONS if term.name == CONS else term.name)},{len(term.args)})"
