@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 CONSTANTS: dict[str, Atom] = {"null": None, "true": TRUE, "false": FALSE}
 
-_TALLEST = 8 * MAX_NESTING
+_TALLEST = 24 * MAX_NESTING
 """The limit for chains that each keep to `MAX_NESTING`, but start with one another: `(a + b) + c`."""
 
 
