@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twinrun.callbacks import guarded
 from twinrun.engines.function import read_answer
 from twinrun.engines.single import evaluate_once
 from twinrun.engines.specs import OPTIMIZED, REFERENCE, EngineSpec, spec_name
@@ -71,7 +73,7 @@ def check(
     skip: Iterable[str] = (),
     timeout: float = Settings.timeout,
     memory: int = Settings.memory,
-    reduce_time: float = Settings.reduce_time,
+    reduce_time: float | None = Settings.reduce_time,
     jobs: int | None = 1,
     known: Location | None = None,
     out: Location | None = None,
@@ -84,8 +86,8 @@ def check(
     """
     from twinrun.invocation import Recorder, seeded
     from twinrun.runs.check import run_check
+    from twinrun.runs.output import output_to
     from twinrun.runs.pairing import pair_up
-    from twinrun.runs.session import publish, reserve
 
     settings = Settings(
         engine=(spec_name(engine),),
@@ -102,13 +104,12 @@ def check(
     )
     settings = seeded(settings if out is None else replace(settings, out=Path(out)))
     pairings = pair_up([language], [engine], reference, settings, fail_fast=fail_fast)
-    if out is not None:
-        reserve(settings.out)
     recorder = Recorder(f"twinrun.check({find_language(language).name!r})", settings)
-    conclusion = run_check(pairings, recorder, replay=out is not None)
-    if out is not None:
-        publish(conclusion.report, settings.out)
-    else:
+    with nullcontext() if out is None else output_to(settings.out) as output:
+        conclusion = run_check(pairings, recorder, output)
+        if output:
+            output.publish(conclusion.report)
+    if out is None:
         for finding in (finding for run in conclusion.report.runs for finding in run.findings):
             finding.file = finding.replay = ""
     if conclusion.report.partial:
@@ -127,7 +128,7 @@ def evaluate(
     fuel: int | None = None,
 ) -> dict[str, Any]:
     """The outcome of a program in its JSON form, as `twinrun eval --json` prints it."""
-    found = find_language(language)
+    found = guarded(find_language(language))
     with headroom():
         try:
             case = found.parse(Source(source), Inputs())
@@ -156,7 +157,7 @@ def assert_agrees(request: Request, answer: object) -> None:
     import hypothesis
 
     __tracebackhide__ = True
-    language, case = request._language, request.case
+    language, case = request._language, request._case
     with headroom():
         expected = evaluate_once(REFERENCE, language, case, Context(fuel=language.fuel), Settings())
         actual = read_answer(language, case, answer)

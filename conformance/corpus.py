@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from twinrun.engines.specs import open_engine
-from twinrun.errors import TwinrunError, UsageError
+from twinrun.errors import TwinrunError
 from twinrun.language import Language
 from twinrun.languages.context import Context
-from twinrun.languages.suggest import suggestion
+from twinrun.registry import check_features
 from twinrun.reports.storage import write_atomically
 from twinrun.runs.seeded import seeded_case
 from twinrun.settings import Settings
@@ -25,9 +25,7 @@ _MOST_SKIPPED = 1000
 def chosen_features(language: Language[Any], names: Iterable[str] | None) -> list[str]:
     """In the language's order, on which a seed's cases depend. None is all."""
     wanted = list(language.features if names is None else names)
-    for name in wanted:
-        if name not in language.features:
-            raise UsageError(f"{language.name} has no feature {name}{suggestion(name, language.features)}")
+    check_features(wanted, language.features, language.name)
     return [name for name in language.features if name in wanted]
 
 

@@ -1,19 +1,23 @@
 """One engine against the reference: runs a case on both, and says what went wrong."""
 
+import itertools
+import re
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from twinrun.engines.base import Engine, crashed
+from twinrun.engines.base import ENDED, Engine, crashed
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.engines.specs import REFERENCE
+from twinrun.errors import TwinrunError, UsageError
 from twinrun.generators.choices import SeededChoices
 from twinrun.language import Tier
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
 from twinrun.laws import Law, NotApplicable, Trial
 from twinrun.processes import watchdog
+from twinrun.signature import Signature, complaint, difference, same_message
 from twinrun.verdict import Verdict, brief, disagree, incomparable
 
 LAW_SEEDS = range(4)
@@ -22,6 +26,8 @@ LAW_SEEDS = range(4)
 _FINISHED = ("ok", "error", "rejected")
 _FAILED = ("crash", "timeout")
 _SPARE_FUEL = 30
+_MOST_VARIANTS = 1000
+_STALLED = "twinrun: stalled"
 
 
 @dataclass(frozen=True)
@@ -29,17 +35,15 @@ class Fault:
     """A case on which an engine went wrong, before it is reduced."""
 
     case: Any
-    kind: str
-    symptom: str
+    signature: Signature
     detail: str
     expected: Outcome
     actual: Outcome
     law: Law[Any] | None = None
 
     @property
-    def key(self) -> tuple[str, str]:
-        """Two faults with different keys have different causes."""
-        return self.kind, self.symptom
+    def hangs(self) -> bool:
+        return self.signature.kind == "timeout"
 
 
 class _VariantUnfinished(Exception):
@@ -68,14 +72,19 @@ class Duel:
     pace: _Pace = field(default_factory=_Pace)
     answer: Outcome | None = None
     """If set, stands in for the reference."""
+    retries: bool = True
+    """A case that times out runs once more, since any machine stalls now and then."""
 
     def supports(self, features: frozenset[str]) -> bool:
         return features <= self.features
 
+    def refusal(self, features: frozenset[str]) -> Verdict:
+        return incomparable(f"unsupported: {', '.join(sorted(features - self.features))}")
+
     def impatient(self) -> "Duel":
         """The same, with a time limit just long enough to tell a hang from an answer."""
         usual = self.pace.seconds / self.pace.calls if self.pace.calls else 0.0
-        return replace(self, timeout=min(self.timeout, max(0.25, 20 * usual)))
+        return replace(self, timeout=min(self.timeout, max(0.25, 20 * usual)), retries=False)
 
     def also_without(self, switches: Iterable[str]) -> "Duel":
         return replace(self, without=self.without.union(switches))
@@ -90,7 +99,10 @@ class Duel:
         context = Context(self.without, fuel=self.fuel)
         started = time.monotonic()
         outcome = self.engine.run(case, context, self.timeout)
-        if outcome.status in _FINISHED:
+        if outcome.status == "timeout" and self.retries and self.engine.name != REFERENCE:
+            outcome, context = replace(self, retries=False).attempt(case)
+            context.fire(_STALLED)
+        elif outcome.status in _FINISHED:
             self.pace.calls += 1
             self.pace.seconds += time.monotonic() - started
         return outcome, context
@@ -101,14 +113,14 @@ class Duel:
 
     def judge(self, case: object, expected: Outcome, actual: Outcome | None) -> Verdict:
         """`actual` is None only where the case was not worth attempting."""
-        if expected.status == "crash" and self.reference.built_in:
+        if expected.status == "crash":
             return disagree(f"the reference crashed: {expected.kind}", expected.message)
         if actual is None:
-            return incomparable(f"reference: {expected.status}")
+            return incomparable(f"reference: {reason(expected)}")
         if actual.status == "crash":
             return disagree(actual.kind, brief(actual.message, 500))
         if expected.status not in _FINISHED:
-            return incomparable(f"reference: {expected.status}")
+            return incomparable(f"reference: {reason(expected)}")
         if actual.status == "timeout" and self.engine.name != REFERENCE:
             return disagree("hang", actual.message)
         if actual.status == "limit" and self._runs_away(case):
@@ -116,7 +128,7 @@ class Duel:
                 "does not end", f"not with {_SPARE_FUEL} times the reference's fuel: {actual.message}"
             )
         if actual.status not in _FINISHED:
-            return incomparable(actual.status)
+            return incomparable(reason(actual))
         return self.compare(case, expected, actual)
 
     def _runs_away(self, case: object) -> bool:
@@ -131,13 +143,13 @@ class Duel:
 
     def compare(self, case: object, expected: Outcome, actual: Outcome) -> Verdict:
         if expected.status == actual.status and UNKNOWN_ERROR in (expected.kind, actual.kind):
+            if expected.kind == actual.kind:
+                return incomparable("both failed, and neither said how")
             actual = replace(actual, kind=expected.kind)
         try:
-            return watchdog.within(
-                max(self.timeout, 10), self.engine.language.compare, case, expected, actual
-            )
-        except watchdog.Expired:
-            return disagree("unreadable answer", "comparing the answers did not end")
+            return self.engine.language.compare(case, expected, actual)
+        except UsageError:
+            raise
         except Exception as error:
             return disagree(
                 "unreadable answer", f"comparing the answers raised {crashed(error).kind}: {error}"
@@ -146,12 +158,39 @@ class Duel:
     def fault(self, case: object, verdict: Verdict, expected: Outcome, actual: Outcome | None) -> Fault:
         failed = actual or expected
         kind = failed.status if failed.status in _FAILED else "wrong-result"
-        return Fault(case, kind, verdict.symptom, verdict.detail, expected, actual or _NOT_RUN)
+        signature = Signature(
+            kind, verdict.symptom, self._message(expected, failed), self._difference(expected, failed)
+        )
+        return Fault(case, signature, verdict.detail, expected, actual or _NOT_RUN)
+
+    def _message(self, expected: Outcome, failed: Outcome) -> str:
+        if failed.kind == UNKNOWN_ERROR:
+            return complaint(failed.stderr, or_last_line=True)
+        if failed.status == "crash":
+            said = "" if failed.message.startswith(ENDED) else brief(failed.message, 300)
+            return complaint(failed.stderr, or_last_line=False) or said
+        if expected.status == "rejected" and failed.status != "rejected":
+            return _first_line(expected)
+        # Our own engines tell their errors apart by kind, and put values in the message.
+        if failed.status == "rejected" or (failed.status == "error" and not self.engine.built_in):
+            return _first_line(failed)
+        return ""
+
+    def _difference(self, expected: Outcome, actual: Outcome) -> str:
+        if actual.status == "error":
+            return f"the error {actual.kind}"
+        if not expected.status == actual.status == "ok":
+            return ""
+        try:
+            to_json = self.engine.language.to_json
+            return difference(to_json(expected.value), to_json(actual.value))
+        except Exception:  # A buggy engine's answer may be anything.
+            return ""
 
     def examine(self, case: object, laws: Iterable[Law[Any]] = ()) -> Fault | Verdict:
         """The fault, if the case shows one or breaks one of the laws with any seed. Otherwise the verdict."""
-        if not self.supports(self.engine.language.features_of(case)):
-            return incomparable("unsupported")
+        if not self.supports(features := self.engine.language.features_of(case)):
+            return self.refusal(features)
         expected = self.expect(case)
         actual = self.attempt(case)[0] if self.is_worth_attempting(expected) else None
         verdict = self.judge(case, expected, actual)
@@ -167,7 +206,16 @@ class Duel:
     def reproduce(self, fault: Fault, case: object) -> Fault | None:
         """The same fault, on another case or once more on its own."""
         result = self.examine(case, [fault.law] if fault.law else ())
-        return result if isinstance(result, Fault) and result.key == fault.key else None
+        return result if isinstance(result, Fault) and self.fail_alike(fault, result) else None
+
+    def fail_alike(self, one: Fault, other: Fault) -> bool:
+        first, second = one.signature, other.signature
+        if first == second:
+            return True
+        show = self.engine.language.show
+        return replace(first, message=second.message) == second and same_message(
+            first.message, second.message, f"{show(one.case)} {show(other.case)}"
+        )
 
     def is_right_on(self, fault: Fault) -> bool:
         result = self.examine(fault.case, [fault.law] if fault.law else ())
@@ -180,8 +228,17 @@ class Duel:
         if actual.status == "rejected" and not law.on_rejected:
             return False
         variants: list[tuple[object, Outcome]] = []
+        calls = itertools.count()
 
         def run(variant: object) -> Outcome:
+            # The engines have time limits of their own, so their time is not the law's.
+            return watchdog.within(float("inf"), attempt, variant)
+
+        def attempt(variant: object) -> Outcome:
+            if next(calls) == _MOST_VARIANTS:
+                raise TwinrunError(
+                    f"the law {law.name} asked about {_MOST_VARIANTS:,} cases, and did not end"
+                )
             if not self.supports(self.engine.language.features_of(variant)):
                 raise NotApplicable
             # A foreign engine would hang where the reference runs out of fuel.
@@ -202,7 +259,7 @@ class Duel:
             return True
         # A plain disagreement is easier to read, and is grouped with the others of its cause.
         return self._first_disagreement(variants) or Fault(
-            case, "law", law.name, broken, expected, actual, law
+            case, Signature("law", law.name), broken, expected, actual, law
         )
 
     def _first_disagreement(self, variants: list[tuple[object, Outcome]]) -> Fault | None:
@@ -211,6 +268,24 @@ class Duel:
             if (verdict := self.judge(variant, expected, actual)).result == "disagree":
                 return self.fault(variant, verdict, expected, actual)
         return None
+
+
+def _first_line(outcome: Outcome) -> str:
+    return brief(re.sub(r"^.*?:\d+:\d+: ", "", outcome.message.partition("\n")[0]), 300)
+
+
+def stalled(context: Context) -> bool:
+    """Whether the attempt timed out at first."""
+    return _STALLED in context.fired
+
+
+def reason(outcome: Outcome) -> str:
+    """Why an outcome cannot be compared. What is unsupported goes by its name."""
+    if outcome.status not in ("unsupported", "limit"):
+        return outcome.status
+    vague = outcome.kind in ("", outcome.status)
+    what = outcome.message.partition("\n")[0] if vague else outcome.kind
+    return f"{outcome.status}: {brief(what, 80)}" if what not in ("", outcome.status) else outcome.status
 
 
 _NOT_RUN = Outcome("unsupported", kind="not run", message="the reference failed first")

@@ -13,6 +13,10 @@ class UsageError(TwinrunError):
     exit_status = 2
 
 
+class Endless(TwinrunError):
+    """A part of a language did not end."""
+
+
 class EngineStartError(TwinrunError):
     """An engine could not start."""
 

@@ -93,6 +93,8 @@ class Language(Generic[Case]):
     reference: Callable[[Case, Context], Outcome]
     """Returns an outcome, or raises `ProgramError`, `Rejected`, `LimitReached` or `Unsupported`."""
 
+    immutable: bool = False
+    """No evaluator can change a case, so they need no copies of their own."""
     optimized: Callable[[Case, Context], Outcome] | None = None
     switches: Mapping[str, str] = field(default_factory=dict)
     """Name and description. Where either of two would cure a finding, the earlier is blamed."""

@@ -1,6 +1,6 @@
 """Finds languages: built in, installed under an entry point, or named by a `py:` spec."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -28,6 +28,17 @@ def find_language(spec: LanguageSpec) -> Language[Any]:
     if spec not in installed:
         raise UsageError(f"unknown language {spec}{suggestion(spec, [*BUILT_IN, *installed])}")
     return _load(installed[spec])
+
+
+def name_of(spec: LanguageSpec) -> str:
+    """Importing as little as will answer."""
+    return spec if isinstance(spec, str) and not spec.startswith("py:") else find_language(spec).name
+
+
+def check_features(names: Iterable[str], known: Collection[str], where: str) -> None:
+    for name in names:
+        if name not in known:
+            raise UsageError(f"{where} has no feature {name}{suggestion(name, known)}")
 
 
 def every_spec(configured: Sequence[str] = ()) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from twinrun.callbacks import own_copy
 from twinrun.language import Language
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,8 +18,7 @@ class Request:
 
     def __init__(self, language: Language[Any], case: Any, without: Iterable[str] = ()) -> None:
         self._language = language
-        self.case = case
-        """The language's own tree. That is public only for While and for a language of your own."""
+        self._case = case
         self.without = frozenset(without)
         """The switches to turn off."""
 
@@ -27,16 +27,21 @@ class Request:
         return self._language.name
 
     @cached_property
+    def case(self) -> Any:
+        """The language's own tree. That is public only for While and for a language of your own."""
+        return own_copy(self._language, self._case)
+
+    @cached_property
     def source(self) -> str:
-        return self._language.show(self.case)
+        return self._language.show(self._case)
 
     @cached_property
     def ast(self) -> Any:
-        return self._language.ast(self.case)
+        return self._language.ast(own_copy(self._language, self._case))
 
     @cached_property
     def inputs(self) -> Mapping[str, Any]:
-        return self._language.inputs(self.case)
+        return self._language.inputs(own_copy(self._language, self._case))
 
     def __repr__(self) -> str:
         return f"<{self.language} case\n{self.source.rstrip()}\n>"

@@ -14,6 +14,9 @@ from twinrun.languages.suggest import suggestion
 FULL_SIZE = 1000
 """The default number of cases: enough that a switch which never fires is a fault of the generator."""
 
+REDUCE_TIME = 20.0
+HANG_REDUCE_TIME = 6.0
+
 DEFAULT_KNOWN = Path("twinrun-known.toml")
 
 
@@ -33,7 +36,7 @@ class Settings:
     out: Path = Path("twinrun-report")
     examples: int = FULL_SIZE
     time: float = 60.0
-    reduce_time: float = 20.0
+    reduce_time: float | None = None
     known: Path | None = None
     claims: tuple[str, ...] = ()
 
@@ -46,6 +49,15 @@ class Settings:
                 raise UsageError(f"{name.replace('_', '-')} must be 0 or more, not {value}")
         if not self.engine:
             raise UsageError("engine must name at least one engine")
+
+    @property
+    def patience(self) -> float:
+        """The time limit for a language's own parts, such as its generator."""
+        return max(10.0, self.timeout)
+
+    def seconds_to_reduce(self, hang: bool = False) -> float:
+        """Less for a hang unless a time is set, since each step that succeeds costs a time limit."""
+        return (HANG_REDUCE_TIME if hang else REDUCE_TIME) if self.reduce_time is None else self.reduce_time
 
     @property
     def workers(self) -> int:
@@ -92,7 +104,10 @@ def _texts(value: object) -> tuple[str, ...] | None:
 _READERS: dict[object, tuple[str, Callable[[Any], object]]] = {
     tuple[str, ...]: ("a string or a list of strings", _texts),
     str: ("a string", lambda value: value if isinstance(value, str) else None),
-    float: ("a number", lambda value: float(value) if type(value) in (int, float) else None),
+    **dict.fromkeys(
+        (float, float | None),
+        ("a number", lambda value: float(value) if type(value) in (int, float) else None),
+    ),
     **dict.fromkeys(
         (int, int | None), ("a whole number", lambda value: value if type(value) is int else None)
     ),

@@ -3,9 +3,10 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from twinrun.reports.model import Finding, Report, Run
+from twinrun.reports.model import FileResult, Finding, Report, Run
+from twinrun.reports.overview import file_verdicts, reasons_line
 from twinrun.reports.status import run_passed
-from twinrun.reports.text import percent, plural, visible
+from twinrun.reports.text import one_line, percent, plural, visible
 
 _LONGEST_PROGRAM = 40
 _STDERR_LINES = 8
@@ -13,9 +14,16 @@ _STDERR_LINES = 8
 
 def summarize(report: Report) -> str:
     blocks = list(_finding_blocks(report.runs))
+    if files := file_verdicts(report.runs):
+        several = len({engine for engine, _ in files}) > 1
+        blocks.append("\n".join(_file_line(file, f" on {engine}" * several) for engine, file in files))
     width = max((len(_title(run)) for run in report.runs), default=0)
     blocks.append("\n".join(line for run in report.runs for line in _run_lines(run, width)))
     return visible("\n\n".join(blocks))
+
+
+def _file_line(file: FileResult, engine: str) -> str:
+    return f"{file.verdict:<12} {file.name}{engine}  {one_line(file.detail, 160)}".rstrip()
 
 
 def _title(run: Run) -> str:
@@ -27,10 +35,13 @@ def _finding_blocks(runs: Iterable[Run]) -> Iterator[str]:
     shown = set()
     for run in runs:
         for finding in run.findings:
-            key = (run.engine.partition("@")[0], finding.id)
+            key = (run.family, finding.id)
             if not finding.known and key not in shown:
                 shown.add(key)
-                yield _described(_title(run), finding)
+                title = (
+                    f"{run.language} / {finding.against} (the reference)" if finding.against else _title(run)
+                )
+                yield _described(title, finding)
 
 
 def _described(title: str, finding: Finding) -> str:
@@ -72,5 +83,13 @@ def _run_lines(run: Run, width: int) -> Iterator[str]:
     yield f"{mark} {_title(run):<{width}}  {', '.join(counts)}  ({run.seconds:.1f} s)"
     for problem in run.problems:
         yield f"       {problem.splitlines()[0]}"
+    if run.incomparable:
+        yield f"       incomparable: {reasons_line(run)}"
+    for finding in run.findings:
+        if finding.known:
+            cases = plural(finding.occurrences, "case")
+            yield f"       known: {finding.id} absorbed {cases}; {one_line(finding.reason)}"
+    for note in run.notes:
+        yield f"       {note}"
     for stale in run.stale:
         yield f"       stale: the known finding {stale} no longer fails as recorded; remove its entry"

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from twinrun.languages.tree import field_names
+from twinrun.languages.tree import field_names, node_count, nodes
 
 T = TypeVar("T")
 
@@ -38,7 +38,20 @@ def structural_steps(tree: T) -> Iterator[T]:
 
     Many of the results are ill-formed. The reducer drops those that the printer, parser or reference refuses.
     """
-    return rewrites(tree, _structurally_simpler)
+    yield from rewrites(tree, _structurally_simpler)
+    # A part that only computes a number can give way to the number. Then one bug has fewer smallest cases.
+    if numerals := _numerals(tree):
+        yield from rewrites(tree, lambda node: numerals if node_count(node) > 1 else ())
+
+
+def _numerals(tree: object) -> list[Any]:
+    """Small values of the first leaf that holds only an integer."""
+    for node in nodes(tree):
+        kind: type = type(node)
+        names = field_names(kind) or ()
+        if len(names) == 1 and type(getattr(node, names[0])) is int:
+            return [dataclasses.replace(node, **{names[0]: n}) for n in (0, 1, -1, 2, -2, 3, -3)]
+    return []
 
 
 def _structurally_simpler(node: Any) -> Iterator[Any]:

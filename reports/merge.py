@@ -65,6 +65,8 @@ def combine(a: Run, b: Run) -> Run:
         sizes=_summed(a.sizes, b.sizes),
         problems=_distinct([*a.problems, *b.problems]),
         stale=_distinct([*a.stale, *b.stale]),
+        notes=list(dict.fromkeys([*a.notes, *b.notes])),
+        files=[*a.files, *b.files],
     )
 
 
@@ -177,6 +179,7 @@ def _joined(findings: Iterable[Finding]) -> list[Finding]:
                 occurrences=seen.occurrences + finding.occurrences,
                 known=seen.known and finding.known,
                 flaky=seen.flaky or finding.flaky,
+                variants=list({each.id: each for each in (*seen.variants, *finding.variants)}.values()),
             )
         by_id[finding.id] = finding
     return list(by_id.values())

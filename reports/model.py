@@ -40,6 +40,16 @@ class Finding(Struct, kw_only=True):
     reason: str = ""
     """From the known-findings file."""
     stderr: str = ""
+    against: str = ""
+    """The reference, where it was that which crashed."""
+    message: str = ""
+    """What the engine said as it crashed, refused or failed."""
+    difference: str = ""
+    """How the two answers differ, such as `a part is missing`."""
+    constructs: list[str] = []
+    """What the program is made of, by which findings are grouped."""
+    variants: "list[Finding]" = []
+    """Other reduced programs that are taken for the same bug, without their outcomes."""
 
     @property
     def title(self) -> str:
@@ -55,6 +65,14 @@ class FeatureTally(Struct, kw_only=True):
     agreed: Count = 0
     disagreed: Count = 0
     incomparable: Count = 0
+
+
+class FileResult(Struct, kw_only=True):
+    """What became of one file, or of one case of a suite, under `diff`."""
+
+    name: str
+    verdict: Literal["agreed", "disagreed", "known", "incomparable", "refused"]
+    detail: str = ""
 
 
 class Run(Struct, kw_only=True):
@@ -83,13 +101,16 @@ class Run(Struct, kw_only=True):
     laws: dict[str, Count] = {}
     """For each law, the number of cases on which it held."""
     reasons: dict[str, Count] = {}
-    """Why cases were incomparable."""
+    """Why cases were incomparable. A colon leads to the name of what was unsupported."""
     sizes: dict[int, Count] = {}
     """The number of cases of each size, in nodes."""
     problems: list[str] = []
     """Why this run fails even without a finding: a vacuous green, or an engine that could not start."""
     stale: list[str] = []
     """Ids in the known-findings file that no longer fail."""
+    notes: list[str] = []
+    """What the reader should know, though it fails nothing."""
+    files: list[FileResult] = []
     parts: "list[Part]" = []
     """In a merged run, what it was made from, so that it can be merged again."""
     overlapping: Count = 0
@@ -102,6 +123,11 @@ class Run(Struct, kw_only=True):
     @property
     def compared(self) -> int:
         return self.cases - self.incomparable
+
+    @property
+    def family(self) -> str:
+        """The engine without its tier. The tiers of one engine share their findings."""
+        return "optimized" if self.engine.startswith("optimized@") else self.engine
 
     @property
     def label(self) -> str:

@@ -1,15 +1,18 @@
 """What a report comes to, in the words that the page, the summary and the badges share."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 from twinrun.reports.changes import snapshot
-from twinrun.reports.model import Changes, ClaimResult, Finding, Report, Run
+from twinrun.reports.model import Changes, ClaimResult, FileResult, Finding, Report, Run
 from twinrun.reports.status import claim_passed, failed, run_passed
 from twinrun.reports.text import plural
 
 Tone = Literal["good", "bad", "warn", "none", "unknown"]
+_VERDICTS = ("disagreed", "refused", "known", "agreed", "incomparable")
+"""One tier that agreed outweighs another that ran out of fuel."""
 PARTIAL_NOTE = "The run was interrupted, so this report is partial."
 
 
@@ -102,3 +105,35 @@ def ranked_findings(report: Report) -> list[tuple[Run, Finding]]:
     """Every finding with its run: first those that fail the build."""
     pairs = [(run, finding) for run in report.runs for finding in run.findings]
     return sorted(pairs, key=lambda pair: pair[1].known)
+
+
+def ranked_reasons(run: Run) -> list[tuple[str, int, list[str]]]:
+    """Why cases were incomparable, the commonest first: a reason, its count, and the things that it names."""
+    counts: Counter[str] = Counter()
+    names: dict[str, list[str]] = {}
+    for reason, count in Counter(run.reasons).most_common():
+        side = "reference: " if reason.startswith("reference: ") else ""
+        why, _, name = reason.removeprefix(side).partition(": ")
+        counts[side + why] += count
+        names.setdefault(side + why, []).extend([f"{name} {count:,}"] if name else [])
+    return [(reason, count, names[reason]) for reason, count in counts.most_common()]
+
+
+def reasons_line(run: Run, most: int = 8) -> str:
+    def listed(names: list[str]) -> str:
+        more = [f"and {len(names) - most:,} more"] if len(names) > most else []
+        return f" ({', '.join(names[:most] + more)})" if names else ""
+
+    return "; ".join(f"{count:,} {reason}{listed(names)}" for reason, count, names in ranked_reasons(run))
+
+
+def file_verdicts(runs: Iterable[Run]) -> list[tuple[str, FileResult]]:
+    """Each file that `diff` ran, with its engine and the worst of the tiers' verdicts, the worst first."""
+    worst: dict[tuple[str, str], FileResult] = {}
+    for run in runs:
+        for file in run.files:
+            key = (run.family, file.name)
+            worst[key] = min(worst.get(key, file), file, key=lambda each: _VERDICTS.index(each.verdict))
+    return sorted(
+        [(key[0], file) for key, file in worst.items()], key=lambda e: _VERDICTS.index(e[1].verdict)
+    )

@@ -100,5 +100,8 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
     try:
         draft.write_bytes(data.encode(errors="backslashreplace") if isinstance(data, str) else data)
         draft.replace(file)
+    except OSError as error:
+        error.filename = str(file)
+        raise
     finally:
         draft.unlink(missing_ok=True)

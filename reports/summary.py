@@ -10,16 +10,18 @@ from twinrun.reports.overview import (
     Standing,
     changes_line,
     claim_standing,
+    file_verdicts,
     headline,
     ranked_findings,
+    reasons_line,
     report_standing,
     run_standing,
 )
 from twinrun.reports.status import claim_passed, run_passed
 from twinrun.reports.text import head, one_line, plural, visible
 
-# In bytes. With six lists at their limit, the whole still fits a pull-request comment (65,536 characters).
-_LIST_BUDGET = 5_000
+# In bytes. With eight lists at their limit, the whole still fits a pull-request comment (65,536 characters).
+_LIST_BUDGET = 4_000
 _FINDINGS_BUDGET = 30_000
 _MAX_BLOCK = 1_500
 
@@ -32,6 +34,8 @@ def render_summary(report: Report) -> str:
         _problems(report),
         _changes(report.changes) if report.changes else "",
         _findings(report),
+        _files(report),
+        _incomparable(report),
         _claims(report),
         _survivors(report),
         _commands(report),
@@ -55,6 +59,19 @@ def _problems(report: Report) -> str:
         f"- {_code(claim.id)}: {_code(problem)}" for claim in report.claims for problem in claim.problems
     ]
     return _listed("### Problems\n", rows)
+
+
+def _files(report: Report) -> str:
+    rows = [
+        f"| {_code(file.name)} | {_code(engine)} | {file.verdict} | {_code(file.detail)} |"
+        for engine, file in file_verdicts(report.runs)
+    ]
+    return _listed("### Files\n\n| File | Engine | Verdict | Why |\n|---|---|---|---|", rows)
+
+
+def _incomparable(report: Report) -> str:
+    rows = [f"- {_engine(run)}: {_code(reasons_line(run))}" for run in report.runs if run.reasons]
+    return _listed("### Why cases were incomparable\n", rows)
 
 
 def _changes(changes: Changes) -> str:

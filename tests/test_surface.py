@@ -17,7 +17,17 @@ from twinrun.settings import Settings
 
 PINNED = Path(__file__).with_name("formats") / "surface.txt"
 INTERNAL_FIELDS = {
-    "Language": {"tiers", "events", "exit_status", "options", "views", "suite", "peers", "mutants"},
+    "Language": {
+        "immutable",
+        "tiers",
+        "events",
+        "exit_status",
+        "options",
+        "views",
+        "suite",
+        "peers",
+        "mutants",
+    },
     "Context": {"tier", "write"},
     "Outcome": {"internals", "stderr"},
 }

@@ -1,7 +1,6 @@
 """Measures several claims at a time, each in a worker process."""
 
 import os
-import select
 import signal
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from typing import BinaryIO
 
 from twinrun.claims.model import Claim
 from twinrun.errors import TwinrunError
-from twinrun.processes.child import Child, ChildFailure
+from twinrun.processes.child import Child, ChildFailure, wait_for_any
 from twinrun.processes.messages import framed, incoming, receive, reply
 from twinrun.reports.model import ClaimResult
 
@@ -31,7 +30,7 @@ def perform_all(
                 if waiting and worker not in busy:
                     busy[worker] = waiting.pop()
                     worker.send(framed(busy[worker]))
-            select.select([d for worker in busy for d in worker.descriptors()], [], [], 0.5)
+            wait_for_any(busy, 0.5)
             for worker in list(busy):
                 if (result := _collect(worker)) is not None:
                     yield busy.pop(worker), result

@@ -60,6 +60,8 @@ def twinrun() -> None:
 def main() -> NoReturn:
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             # Files are read as UTF-8 in any locale, so a piped answer must read back as it was.
@@ -90,10 +92,10 @@ def _run() -> int:
         return 1
     except OSError as error:
         return _failed(f"error: {error}", 3)
-    except Exception:
-        import traceback
+    except Exception as error:
+        from twinrun.callbacks import unexpected
 
-        return _failed(f"{traceback.format_exc(-12)}error: twinrun itself failed; this is a bug in it", 3)
+        return _failed(f"error: {unexpected(error)}", 3)
 
 
 def _failed(message: str, status: int) -> int:

@@ -17,12 +17,12 @@ from twinrun.claims.model import Claim
 from twinrun.claims.ticker import Ticker
 from twinrun.claims.wording import describe, tally
 from twinrun.claims.workers import Task, perform_all
-from twinrun.cli.finish import finish
+from twinrun.cli.finish import finish, prepare
 from twinrun.cli.options import chosen_languages, command_line, setting_options, settings_from
 from twinrun.errors import EngineStartError, TwinrunError, UsageError
 from twinrun.invocation import Recorder
 from twinrun.reports.model import FORMAT, ClaimResult, Report
-from twinrun.runs.session import Conclusion, reserve
+from twinrun.runs.session import Conclusion
 from twinrun.settings import Settings
 
 
@@ -71,7 +71,7 @@ def command(
     claims = [claim for claim in claims if "work" in claim.metrics or not quick]
     if not claims:
         raise UsageError(f"no claim {'on counts of work ' * quick}applies to these languages and engines")
-    reserve(settings.out)
+    output = prepare(settings)
     recorder = Recorder(command_line(), settings)
     recorded = load_counts(COUNTS_FILE) if quick else {}
     with Ticker() as ticker:
@@ -87,7 +87,7 @@ def command(
     if record and not conclusion.exit_status:
         save_counts(COUNTS_FILE, recorded | {each.id: counts_of(each) for each in conclusion.report.claims})
         click.echo(f"recorded in {COUNTS_FILE}")
-    return finish(conclusion, settings)
+    return finish(conclusion, output, settings)
 
 
 def _run(

@@ -31,8 +31,8 @@ def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given
     pairings = pair_up(
         languages, settings.engine, settings.reference, settings, accept=bool(accept), fail_fast=fail_fast
     )
-    prepare(settings, accept)
+    output = prepare(settings, accept)
     click.echo(f"twinrun check, seed {settings.seed}\n")
     with progress(lambda track: track.cases / settings.examples) as observe:
-        conclusion = run_check(pairings, Recorder(command_line(), settings), observe)
-    return finish(conclusion, settings, accept)
+        conclusion = run_check(pairings, Recorder(command_line(), settings), output, observe)
+    return finish(conclusion, output, settings, accept)

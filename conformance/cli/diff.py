@@ -38,8 +38,8 @@ def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
     files = gather(paths, language, settings.languages, Inputs(encoding=given["encoding"]))
     inputs = inputs_from(given, [find_language(spec) for spec in files])
     pairings = pair_up(list(files), settings.engine, settings.reference, settings, accept=bool(accept))
-    prepare(settings, accept)
+    output = prepare(settings, accept)
     recorder = Recorder(command_line(), settings)
     with progress(lambda track: track.progress.batches / len(files[str(track.pairing.language)])) as observe:
-        conclusion = run_diff(pairings, files, inputs, given["fuel"], recorder, observe)
-    return finish(conclusion, settings, accept)
+        conclusion = run_diff(pairings, files, inputs, given["fuel"], recorder, output, observe)
+    return finish(conclusion, output, settings, accept)

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from twinrun.callbacks import guarded
 from twinrun.cli.options import PATH, input_options, inputs_from, setting_options, settings_from
 from twinrun.engines.single import evaluate_once
 from twinrun.errors import UsageError
@@ -38,7 +39,7 @@ def command(path: Path, spec: str | None, as_json: bool, view: str | None, **giv
     named = given["language"] and resolve_names([given["language"]], settings.languages)[0]
     if not (found := named or spec_for_file(path, settings.languages)):
         raise unknown_extension(path, settings.languages)
-    language = find_language(found)
+    language = guarded(find_language(found))
     inputs = inputs_from(given, [language])
     if view is not None and view not in language.views:
         raise UsageError(f"{language.name} has no view {view}{suggestion(view, language.views)}")

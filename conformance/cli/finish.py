@@ -4,28 +4,32 @@ import click
 
 from twinrun.errors import UsageError
 from twinrun.findings.known import append_known
-from twinrun.reports.model import Report
+from twinrun.reports.model import Finding, Report
 from twinrun.reports.text import visible
-from twinrun.runs.session import Conclusion, publish, reserve
+from twinrun.runs.output import Output, output_to
+from twinrun.runs.session import Conclusion
 from twinrun.settings import DEFAULT_KNOWN, Settings
 from twinrun.summary import summarize
 
 
-def prepare(settings: Settings, accept: str | None) -> None:
+def prepare(settings: Settings, accept: str | None = None) -> Output:
+    """The output folder, which is ours until the command ends."""
     if accept is not None and not accept.strip():
         raise UsageError("--accept needs a reason")
-    reserve(settings.out)
+    return click.get_current_context().with_resource(output_to(settings.out))
 
 
-def finish(conclusion: Conclusion, settings: Settings, accept: str | None = None) -> int:
+def finish(conclusion: Conclusion, output: Output, settings: Settings, accept: str | None = None) -> int:
     report = conclusion.report
-    if report.runs:
-        click.echo(summarize(report))
-    if accept:
-        _accept(report, settings, accept)
-    publish(report, settings.out)
-    for error in conclusion.errors:
-        click.echo(visible(f"error: {error}"), err=True)
+    summary = [summarize(report)] if report.runs else []
+    try:
+        summary += _accept(report, settings, accept) if accept else ()
+        output.publish(report)
+    finally:  # After the report, since the terminal may be gone; without one, so that nothing is lost.
+        for text in summary:
+            click.echo(text)
+        for error in conclusion.errors:
+            click.echo(visible(f"error: {error}"), err=True)
     status = conclusion.exit_status
     word = "interrupted" if report.partial else "failed" if status else "passed"
     seed = report.invocations[0].seed
@@ -33,11 +37,16 @@ def finish(conclusion: Conclusion, settings: Settings, accept: str | None = None
     return status
 
 
-def _accept(report: Report, settings: Settings, reason: str) -> None:
-    new = [(run.language, run.engine, f) for run in report.runs for f in run.findings if not f.known]
-    if new:
-        path = settings.known or DEFAULT_KNOWN
-        append_known(path, new, reason)
-        for _, _, finding in new:
-            finding.known, finding.reason = True, reason
-        click.echo(f"\nadded to {path}: {', '.join(finding.id for _, _, finding in new)}")
+def _accept(report: Report, settings: Settings, reason: str) -> list[str]:
+    new: dict[tuple[str, str], tuple[str, str, Finding]] = {}
+    for run in report.runs:
+        for finding in run.findings:
+            if not finding.known:
+                new.setdefault((run.family, finding.id), (run.language, run.engine, finding))
+    if not new:
+        return []
+    path = settings.known or DEFAULT_KNOWN
+    append_known(path, new.values(), reason)
+    for finding in (finding for run in report.runs for finding in run.findings if not finding.known):
+        finding.known, finding.reason = True, reason
+    return [f"\nadded to {path}: {', '.join(name for _, name in new)}"]

@@ -48,9 +48,7 @@ def command(
     languages = chosen_languages(names, settings)
     pairings = pair_up(languages, settings.engine, settings.reference, settings, accept=bool(accept))
     campaign = open_campaign(pairings, _shard(shard), resume)
-    prepare(settings, accept)
-    done = sum(run.cases for track in campaign.tracks for run in list(track.runs.values())[:1])
-    click.echo(f"twinrun fuzz, seed {campaign.seed}{f', resumed after {done:,} cases' if done else ''}\n")
+    output = prepare(settings, accept)
     recorder = Recorder(command_line(), replace(settings, seed=campaign.seed))
     started = time.monotonic()
 
@@ -60,9 +58,17 @@ def command(
 
     with progress(share) as observe:
         conclusion = run_fuzz(
-            pairings, campaign, recorder, observe, seconds=seconds, examples=examples, scheduler=scheduler
+            pairings,
+            campaign,
+            recorder,
+            output,
+            observe,
+            lambda line: click.echo(f"{line}\n"),
+            seconds=seconds,
+            examples=examples,
+            scheduler=scheduler,
         )
-    return finish(conclusion, settings, accept)
+    return finish(conclusion, output, settings, accept)
 
 
 def _shard(text: str) -> tuple[int, int]:

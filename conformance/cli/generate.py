@@ -5,12 +5,14 @@ from typing import Any
 
 import click
 
+from twinrun.callbacks import guarded
 from twinrun.cli.options import PATH, setting_options, settings_from
 from twinrun.corpus import chosen_features, write_corpus
 from twinrun.invocation import seeded
-from twinrun.registry import find_language, resolve_names
+from twinrun.processes import watchdog
+from twinrun.registry import check_features, every_spec, find_language, resolve_names
 from twinrun.reports.text import plural
-from twinrun.runs.session import reserve
+from twinrun.runs.output import claimed
 
 
 @click.command("generate")
@@ -21,13 +23,21 @@ from twinrun.runs.session import reserve
 )
 @click.option("--features", metavar="A,B", help="Use only these. [default: all]")
 @click.option("--out", type=PATH, default=Path("twinrun-corpus"), show_default=True, metavar="DIR")
-@setting_options("seed", "reference", "timeout")
+@setting_options("seed", "skip", "reference", "timeout")
 def command(name: str, index: int | None, features: str | None, **given: Any) -> None:
     """Write cases, each as a program and a JSON file with its expected outcome."""
     settings = seeded(settings_from(given))
-    language = find_language(resolve_names([name], settings.languages)[0])
+    watchdog.start(stuck_after=2 * settings.patience)
+    language = guarded(find_language(resolve_names([name], settings.languages)[0]), settings.patience)
     wanted = chosen_features(language, None if features is None else features.replace(",", " ").split())
-    reserve(settings.out)
-    paths = list(write_corpus(language, wanted, settings, index))
+    known = (
+        [feature for spec in every_spec(settings.languages) for feature in find_language(spec).features]
+        if settings.skip
+        else []
+    )
+    check_features(settings.skip, known, language.name)
+    wanted = [feature for feature in wanted if feature not in settings.skip]
+    with claimed(settings.out):
+        paths = list(write_corpus(language, wanted, settings, index))
     what = paths[0] if index is not None else f"{plural(len(paths), 'case')} to {settings.out}"
     click.echo(f"wrote {what}; seed {settings.seed}")

@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
+from twinrun.cli.finish import prepare
 from twinrun.cli.options import chosen_languages, command_line, setting_options, settings_from
 from twinrun.errors import TwinrunError
 from twinrun.invocation import Recorder, seeded
 from twinrun.mutants.catalogue import catalogued, hunt_all
 from twinrun.reports.model import FORMAT, MutantResult, Report
 from twinrun.reports.text import visible
-from twinrun.runs.session import Conclusion, publish, reserve
+from twinrun.runs.session import Conclusion
 from twinrun.settings import FULL_SIZE, Settings
 
 
@@ -32,7 +33,7 @@ def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
         replace(settings_from(given), engine=Settings.engine, reference=Settings.reference, without=())
     )
     quarries = catalogued(chosen_languages(names, replace(settings, languages=())), only)
-    reserve(settings.out)
+    output = prepare(settings)
     recorder = Recorder(command_line(), settings)
     report, errors = Report(format=FORMAT), []
     click.echo(f"twinrun mutants, seed {settings.seed}\n")
@@ -49,7 +50,7 @@ def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
     order = [(language, mutant.id) for language, mutant in quarries]
     report.mutants.sort(key=lambda result: order.index((result.language, result.id)))
     report.invocations = [recorder.invocation()]
-    publish(report, settings.out)
+    output.publish(report)
     click.echo(f"\n{_score(report.mutants, len(quarries))}; report in {settings.out / 'index.html'}")
     return Conclusion(report, errors).exit_status
 

@@ -14,7 +14,7 @@ from twinrun.language import Language
 from twinrun.languages.source import Inputs
 from twinrun.languages.suggest import suggestion
 from twinrun.registry import every_spec, resolve_names
-from twinrun.settings import Settings, load_settings
+from twinrun.settings import HANG_REDUCE_TIME, REDUCE_TIME, Settings, load_settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,7 +45,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "reduce_time": {
         "type": float,
         "metavar": "SECONDS",
-        "help": f"For reducing one finding. [default: {Settings.reduce_time:g}]",
+        "help": f"For reducing one finding. [default: {REDUCE_TIME:g}, and {HANG_REDUCE_TIME:g} for a hang]",
     },
     "known": {"type": PATH, "metavar": "FILE", "help": "The known findings. [default: twinrun-known.toml]"},
     "out": {"type": PATH, "metavar": "DIR", "help": f"The output folder. [default: {Settings.out}]"},

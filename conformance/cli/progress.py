@@ -66,5 +66,5 @@ def _title(track: Track) -> str:
 
 
 def _counts(track: Track) -> str:
-    found = {f.id for run in track.progress.runs.values() for f in run.findings if not f.known}
+    found = {f.id for f in track.findings() if not f.known}
     return f"{track.cases:,} cases" + (f", findings: {len(found)}" if found else "")

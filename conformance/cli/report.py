@@ -13,6 +13,7 @@ from twinrun.reports.merge import merge
 from twinrun.reports.overview import changes_line, headline, report_standing
 from twinrun.reports.status import passed
 from twinrun.reports.storage import ReportError, load_report
+from twinrun.runs.output import claimed
 
 
 @click.command("report")
@@ -29,7 +30,8 @@ def command(files: tuple[Path, ...], previous: Path | None, **given: Any) -> int
         report = merge([load_report(file) for file in files])
         if previous is not None:
             report = compared_with(report, load_report(previous))
-        write_folder(report, out)
+        with claimed(out):
+            write_folder(report, out)
     except ReportError as error:
         raise UsageError(str(error)) from None
     click.echo(headline(report))

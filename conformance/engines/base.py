@@ -13,6 +13,9 @@ from twinrun.request import Declaration
 
 Evaluator = Callable[[Any, Context], Outcome]
 
+ENDED = "the process ended"
+"""How the message of a crash begins where the engine itself gave none."""
+
 
 class Engine(ABC):
     """Turns a case into an outcome. Whatever the engine does, `run` returns, unless it cannot be started."""

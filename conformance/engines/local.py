@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from twinrun.callbacks import own_copy
 from twinrun.engines.base import Engine, Evaluator, evaluate_safely, timed_out
 from twinrun.language import Language
 from twinrun.languages.context import Context
@@ -20,7 +21,9 @@ class LocalEngine(Engine):
 
     def run(self, case: Any, context: Context, timeout: float) -> Outcome:
         try:
-            return watchdog.within(timeout, evaluate_safely, self._evaluate, case, context)
+            return watchdog.within(
+                timeout, evaluate_safely, self._evaluate, own_copy(self.language, case), context
+            )
         except watchdog.Expired:
             return timed_out(timeout)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -10,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from twinrun.engines.base import Engine
+from twinrun.engines.base import ENDED, Engine
 from twinrun.engines.command import spawn, split_command
 from twinrun.engines.resident import failed
 from twinrun.errors import UsageError, cannot_start
@@ -22,6 +23,15 @@ from twinrun.wire import STATUSES, malformed, outcome_from_json
 
 UNKNOWN_ERROR = "unknown"
 """The kind of an error that is known only by its exit status."""
+
+# Runtimes catch their own faults, and then end with the status of an ordinary error.
+_CRASH = re.compile(
+    r"Segmentation (fault|violation)|Floating.point (arithmetic )?exception|Bus error|Illegal instruction"
+    r"|core dumped|SIG(SEGV|ABRT|BUS|FPE|ILL)\b|\w+Sanitizer|Assertion .*failed|Assertion failed"
+    r"|terminate called|panicked at|^panic: |^fatal error: |^Fatal Python error|^Exception in thread"
+    r"|^Traceback \(most recent call last\)",
+    re.MULTILINE,
+)
 
 
 class OneShotEngine(Engine):
@@ -52,6 +62,8 @@ class OneShotEngine(Engine):
             raise cannot_start(
                 self.name, f"there is no file {script}", stderr, "give its path from this folder"
             )
+        if outcome.kind == UNKNOWN_ERROR and _CRASH.search(stderr):
+            outcome = _crash(child)
         return replace(outcome, stderr=stderr)
 
     def close(self) -> None:
@@ -76,7 +88,11 @@ class OneShotEngine(Engine):
             return Outcome("error", kind=UNKNOWN_ERROR, message="exit status 1", output=text)
         if child.status == 2:
             return Outcome("rejected", kind=UNKNOWN_ERROR, message="exit status 2")
-        return Outcome("crash", kind=child.ending(), message=f"the process ended with {child.ending()}")
+        return _crash(child)
+
+
+def _crash(child: Child) -> Outcome:
+    return Outcome("crash", kind=child.ending(), message=f"{ENDED} with {child.ending()}")
 
 
 def _as_outcome_document(text: str) -> dict[str, Any] | None:

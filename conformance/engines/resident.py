@@ -5,7 +5,7 @@ from abc import abstractmethod
 from dataclasses import replace
 from typing import Any
 
-from twinrun.engines.base import Engine, timed_out
+from twinrun.engines.base import ENDED, Engine, timed_out
 from twinrun.errors import cannot_start
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
@@ -90,4 +90,4 @@ def failed(child: Child, failure: ChildFailure, timeout: float) -> Outcome:
         message = f"it held more than {child.memory} MiB, the limit that --memory sets"
         return Outcome("crash", kind="out of memory", message=message)
     ending = child.ending()
-    return Outcome("crash", kind=ending, message=f"the process ended without a reply ({ending})")
+    return Outcome("crash", kind=ending, message=f"{ENDED} without a reply ({ending})")

@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeAlias
 
+from twinrun.callbacks import check_arguments
 from twinrun.engines.base import Engine, Evaluator
 from twinrun.engines.function import EngineFunction, evaluator_of
 from twinrun.engines.local import LocalEngine
@@ -121,14 +122,15 @@ def open_engine(
 def load_evaluator(spec: EngineSpec, language: Language[Any]) -> tuple[Evaluator, Declaration]:
     """The Python code behind a name, a `py:` spec or a function, loaded into this process."""
     if is_foreign(spec):
-        function = load_object(spec) if isinstance(spec, str) else spec
-        if not callable(function):
-            raise UsageError(f"it is a {type(function).__name__}, which cannot be called")
+        function: Any = load_object(spec) if isinstance(spec, str) else spec
+        check_arguments("it", function, "request")
         return evaluator_of(language, function), declaration_of(function)
     if spec == REFERENCE:
+        check_arguments(f"reference of the language {language.name}", language.reference, "case, context")
         return language.reference, Declaration()
     engine, _, tier = spec_name(spec).partition("@")
     if engine == OPTIMIZED and (optimized := language.optimized):
+        check_arguments(f"optimized of the language {language.name}", optimized, "case, context")
 
         def evaluate(case: Any, context: Context) -> Outcome:
             context.tier = tier or AUTO

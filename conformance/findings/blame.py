@@ -12,7 +12,7 @@ def blame(duel: Duel, fault: Fault) -> list[str]:
         return duel.also_without(off).is_right_on(fault)
 
     # Each miss on a hang costs a time limit, so first see whether any switch is to blame.
-    if not switches or (fault.kind == "timeout" and not cures(switches)):
+    if not switches or fault.expected.status == "crash" or (fault.hangs and not cures(switches)):
         return []
     if singles := [switch for switch in switches if cures([switch])]:
         return [_most_responsible(duel, fault, switches, singles)]
@@ -23,7 +23,7 @@ def blame(duel: Duel, fault: Fault) -> list[str]:
         if cures(rest := [other for other in needed if other != switch]):
             needed = rest
     # That set is minimal, but a smaller one may lie elsewhere.
-    for count in range(2, min(len(needed), 4) if fault.kind != "timeout" else 0):
+    for count in range(2, 0 if fault.hangs else min(len(needed), 4)):
         if smaller := next(filter(cures, combinations(switches, count)), None):
             return list(smaller)
     return needed

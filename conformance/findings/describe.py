@@ -8,6 +8,7 @@ from typing import Any
 from twinrun.digest import digest
 from twinrun.duel import Duel, Fault
 from twinrun.engines.specs import REFERENCE
+from twinrun.findings.constructs import constructs_of
 from twinrun.language import Language
 from twinrun.languages.outcome import Outcome
 from twinrun.reports.model import Finding
@@ -30,19 +31,23 @@ def describe(
 ) -> Finding:
     language = duel.engine.language
     source = language.show(fault.case)
-    name = f"{language.name}-{digest([fault.kind, source])[:8]}"
+    name = f"{language.name}-{digest([fault.signature.kind, source])[:8]}"
     file = f"{FOLDER}/{name}{language.extension}"
     size = language.size(fault.case)
     return Finding(
         id=name,
-        kind=fault.kind,
+        kind=fault.signature.kind,
         source=source,
         expected=_as_json(language, fault.expected),
         actual=_as_json(language, fault.actual),
         culprit=list(culprit),
         known=False,
         replay=_replay_command(pairing, duel, str(replayed_from or pairing.settings.out / file)),
-        symptom=fault.symptom,
+        symptom=fault.signature.symptom,
+        message=fault.signature.message,
+        difference=fault.signature.difference,
+        constructs=sorted(constructs_of(language, fault.case)),
+        against=duel.reference.name if fault.expected.status == "crash" else "",
         detail=fault.detail,
         law=fault.law.name if fault.law else "",
         features=sorted(language.features_of(fault.case)),

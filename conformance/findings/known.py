@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import chain, repeat
 from pathlib import Path
 
 import msgspec
@@ -18,7 +19,7 @@ FORMAT = 1
 
 
 class KnownFinding(msgspec.Struct, frozen=True, kw_only=True):
-    """What the entry covers is not stored: it is worked out each time, by running the program."""
+    """What the entry covers is not stored: it is worked out each time, by running its programs."""
 
     id: str
     language: str
@@ -26,6 +27,11 @@ class KnownFinding(msgspec.Struct, frozen=True, kw_only=True):
     symptom: str
     reason: str
     program: str
+    message: str | None = None
+    """What the engine said as it failed. An entry from before this key was added has none."""
+    variants: tuple[str, ...] = ()
+    place: str = ""
+    """The file and line. It is no key of the file."""
 
 
 def read_known(path: Path) -> tuple[KnownFinding, ...]:
@@ -43,11 +49,15 @@ def read_known(path: Path) -> tuple[KnownFinding, ...]:
         raise UsageError(
             f"{path}: unexpected {next(iter(document), 'table')}; each entry starts with [[finding]]"
         )
-    return tuple(_entry(table, path, number) for number, table in enumerate(tables))
+    lines = read_source(path).text.split("\n")
+    places = [
+        f"{path}:{line}" for line, text in enumerate(lines, 1) if text.strip().startswith("[[finding]]")
+    ]
+    return tuple(map(_entry, tables, chain(places, repeat(str(path)))))
 
 
-def _entry(table: object, path: Path, number: int) -> KnownFinding:
-    fields = KnownFinding.__struct_fields__
+def _entry(table: object, place: str) -> KnownFinding:
+    fields = [field for field in KnownFinding.__struct_fields__ if field != "place"]
     try:
         for key in table if isinstance(table, dict) else ():
             if key not in fields:
@@ -56,11 +66,25 @@ def _entry(table: object, path: Path, number: int) -> KnownFinding:
         if not entry.reason.strip():
             raise ValueError("the reason is empty")
     except (ValueError, msgspec.ValidationError) as problem:
-        lines = read_source(path).text.split("\n")
-        starts = [line for line, text in enumerate(lines, 1) if text.strip().startswith("[[finding]]")]
-        place = f"{path}:{starts[number]}" if number < len(starts) else str(path)
         raise UsageError(f"{place}: in this entry, {problem}") from None
-    return entry
+    return msgspec.structs.replace(entry, place=place)
+
+
+def misnamed(entries: Iterable[KnownFinding], key: str, names: Collection[str]) -> list[str]:
+    """Warnings about entries whose `language` or `engine` is none of the names, and so cover nothing.
+
+    Only a name in the wrong case is an error, since any other may be defined for another run.
+    """
+    warnings = []
+    for entry in entries:
+        if (given := getattr(entry, key)) in names:
+            continue
+        if meant := next((name for name in names if name.lower() == given.strip().lower()), None):
+            raise UsageError(f"{entry.place}: in this entry, unknown {key} {given}; did you mean {meant}?")
+        warnings.append(
+            f"{entry.place}: this entry is not used: unknown {key} {given}{suggestion(given, names)}"
+        )
+    return warnings
 
 
 def append_known(path: Path, findings: Iterable[tuple[str, str, Finding]], reason: str) -> None:
@@ -70,10 +94,15 @@ def append_known(path: Path, findings: Iterable[tuple[str, str, Finding]], reaso
         text += f"{chr(10) if text else ''}format = {FORMAT}\n"
     for language, engine, finding in findings:
         keys = {"id": finding.id, "language": language, "engine": engine, "symptom": finding.symptom}
-        lines = [f"{key} = {_quoted(value)}" for key, value in (keys | {"reason": reason}).items()]
-        text = "\n".join(
-            [text.rstrip("\n"), "", "[[finding]]", *lines, f"program = {_block(finding.source)}", ""]
-        )
+        keys["reason"] = reason
+        # The reference's words are twinrun's own, and may change in any release.
+        if finding.message and finding.expected.get("status") != "rejected":
+            keys["message"] = finding.message
+        lines = [f"{key} = {_quoted(value)}" for key, value in keys.items()]
+        lines.append(f"program = {_block(finding.source)}")
+        if variants := [f"{_block(variant.source)}," for variant in finding.variants]:
+            lines += ["variants = [", *variants, "]"]
+        text = "\n".join([text.rstrip("\n"), "", "[[finding]]", *lines, ""])
     write_atomically(path, text.encode(errors="replace"))
 
 

@@ -1,15 +1,21 @@
 """Greedy reduction of a failing case by its language's steps."""
 
+import re
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterator, Set
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from twinrun.duel import Duel, Fault
+from twinrun.errors import Endless
+from twinrun.findings.constructs import uses_of
 from twinrun.language import Language
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
+
+_TOKEN = re.compile(r"\w+|[^\w\s,;.()\[\]{}]")
 
 
 @dataclass
@@ -28,42 +34,63 @@ class Budget:
         return self.attempts <= 0 or time.monotonic() > self.deadline
 
 
-def reduce(duel: Duel, fault: Fault, budget: Budget) -> Fault:
-    """The smallest case with the same fault that the budget can buy."""
+def reduce(
+    duel: Duel, fault: Fault, budget: Budget, settled: Container[str] = (), within: Set[str] | None = None
+) -> Fault:
+    """The smallest case with the same fault that the budget can buy, or the first whose text is `settled`.
+
+    A smaller case that fails in another way may be another bug, so steps must keep the fault's signature.
+    But one wrong value can end as a wrong row here and as an error there. So when no such step is left,
+    a wrong answer may give way to another in a mere part of the case, to which no step has added anything.
+    With `within`, no step may bring in other features or traits than those.
+    """
     language = duel.engine.language
     text = language.show(fault.case)
     best = (language.size(fault.case), len(text), text)
-    tried = {hash(text)}
+    tried: dict[int, Fault | None] = {}
     resume = 0
-    while not budget.spent:
+    while not budget.spent and best[2] not in settled:
         # After a success, carry on from the same place in the new case's steps: those before it mostly
         # fail again, and trying them first would make reduction quadratic. A last full pass covers them.
-        start, resume = resume, -1
-        for position, candidate in enumerate(language.steps(fault.case)):
+        start, resume, part = resume, -1, None
+        for position, candidate in enumerate(_steps(language, fault.case)):
             if budget.spent:
                 break
-            if position < start or (rank := _rank(language, candidate)) is None:
+            if position < start or (rank := _rank(language, candidate)) is None or rank >= best:
                 continue
-            if rank >= best or hash(rank[2]) in tried:
+            if (key := hash(rank[2])) not in tried:
+                budget.attempts -= 1
+                tried[key] = _fault_as_saved(duel, fault, candidate, rank[2])
+            if (smaller := tried[key]) is None or (
+                within is not None and uses_of(language, candidate) - within
+            ):
                 continue
-            tried.add(hash(rank[2]))
-            budget.attempts -= 1
-            if smaller := _reproduced(duel, fault, candidate, rank[2]):
+            if duel.fail_alike(fault, smaller):
                 fault, best, resume = smaller, rank, position
                 break
+            if part is None and _is_answer(fault) and _is_answer(smaller) and _is_part(rank[2], best[2]):
+                part = smaller, rank
         if resume < 0:
-            if start == 0:
+            if start == 0 and part is None:
                 break
+            fault, best = part if start == 0 and part else (fault, best)
             resume = 0
     return fault
 
 
-def smaller_cases(language: Language[Any], case: object, most: int = 100) -> Iterator[Any]:
-    """Cases one step away that have fewer nodes."""
-    size = language.size(case)
-    for candidate in islice(language.steps(case), most):
-        if (rank := _rank(language, candidate)) is not None and rank[0] < size:
-            yield candidate
+def _is_answer(fault: Fault) -> bool:
+    statuses = {fault.expected.status, fault.actual.status}
+    return fault.signature.kind == "wrong-result" and statuses <= {"ok", "error"}
+
+
+def _is_part(text: str, whole: str) -> bool:
+    return Counter(_TOKEN.findall(text)) <= Counter(_TOKEN.findall(whole))
+
+
+def _steps(language: Language[Any], case: object) -> Iterator[Any]:
+    """Steps that hang are given up, since a larger finding is better than none."""
+    with suppress(Endless):
+        yield from language.steps(case)
 
 
 def _rank(language: Language[Any], case: object) -> tuple[int, int, str] | None:
@@ -74,17 +101,21 @@ def _rank(language: Language[Any], case: object) -> tuple[int, int, str] | None:
         return None
 
 
-def _reproduced(duel: Duel, fault: Fault, case: object, text: str) -> Fault | None:
-    """The fault, if the case has it as read back from its text: that is what will be saved and replayed."""
+def _fault_as_saved(duel: Duel, like: Fault, case: object, text: str) -> Fault | None:
+    """The case's fault of the same kind, as read back from its text: that is what will be replayed."""
     language = duel.engine.language
+
+    def fault_of(case: object) -> Fault | None:
+        found = duel.examine(case, [like.law] if like.law else ())
+        return found if isinstance(found, Fault) and found.signature.kind == like.signature.kind else None
+
     try:
         language.features_of(case)
     except Exception:
         return None
-    if duel.reproduce(fault, case) is None:
+    if fault_of(case) is None:
         return None
     try:
-        reread = language.parse(Source(text), Inputs())
+        return fault_of(language.parse(Source(text), Inputs()))
     except (Stop, ValueError, SyntaxError):
         return None
-    return duel.reproduce(fault, reread)

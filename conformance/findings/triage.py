@@ -1,149 +1,197 @@
-"""Decides, for one engine's faults, which belong to a cause already seen and which become new findings."""
+"""Decides which faults belong to a cause already seen, and which become new findings."""
 
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace as changed
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from twinrun.duel import Duel, Fault
 from twinrun.findings.blame import blame
-from twinrun.findings.causes import explains, family, family_limit, marks, marks_of_case, nearest
+from twinrun.findings.causes import add_variants, crowded, explains, nearest, shapes, uses
+from twinrun.findings.constructs import uses_of
 from twinrun.findings.describe import describe
-from twinrun.findings.reducer import Budget, reduce, smaller_cases
+from twinrun.findings.reducer import Budget, reduce
 from twinrun.reports.model import Finding
 from twinrun.runs.pairing import Pairing
+from twinrun.signature import same_message
 
 _REDUCTION_ATTEMPTS = 20_000
-_HANG_SECONDS = 6.0
-# Attempts a batch may spend on making sure that cases which look like a known cause are not hiding another.
-_AUDIT_ATTEMPTS = 100
-# Attempts a batch may spend on new shapes of a symptom that has already failed the run.
+# Once a run is red, a batch spends this many attempts on making sure that cases which look like one of its
+# findings are not hiding another, and this many on cases that only fail in the same way.
+_AUDIT_ATTEMPTS = 300
 _VARIETY_ATTEMPTS = 1500
+_ACCEPTING = 10
+"""Times as many for findings that will be recorded as known, since every form of each is wanted."""
 
 
 class Triage:
-    """Lives for one batch, so that what it does depends on nothing but the batch and its starting causes."""
+    """Serves all tiers for one batch, so that what it does depends only on that and its starting causes."""
 
-    def __init__(self, pairing: Pairing, duel: Duel, causes: Iterable[Finding]) -> None:
+    def __init__(self, pairing: Pairing, causes: Iterable[Finding], announce: Callable[[], None]) -> None:
         self._pairing = pairing
-        self._duel = duel
-        self.causes = [replace(cause, occurrences=0) for cause in causes]
-        self._audit_attempts = _AUDIT_ATTEMPTS
-        self._variety_attempts = _VARIETY_ATTEMPTS
+        self._announce = announce
+        self.causes = [replace(cause) for cause in causes]
+        self._counts: defaultdict[str, Counter[int]] = defaultdict(Counter)
+        self._unreduced: dict[str, Finding] = {}
+        self._last: tuple[Fault, Finding] | None = None
+        effort = _ACCEPTING if pairing.accept else 1
+        self._attempts = {"audit": effort * _AUDIT_ATTEMPTS, "variety": effort * _VARIETY_ATTEMPTS}
 
-    @property
-    def findings(self) -> list[Finding]:
-        return [cause for cause in self.causes if cause.occurrences]
+    def findings(self, engine: str) -> list[Finding]:
+        """Those that an engine showed in this batch, with the one that is being reduced."""
+        counts = self._counts[engine]
+        met = [replace(cause, occurrences=counts[id(cause)]) for cause in self.causes if id(cause) in counts]
+        return [*met, self._unreduced[engine]] if engine in self._unreduced else met
 
     def has_seen(self, fault: Fault) -> bool:
-        return bool(self._of_symptom(fault))
+        return any(shape.symptom == fault.signature.symptom for c in self.causes for shape in shapes(c))
 
-    def record(self, fault: Fault, origin: str, first: Fault | None = None) -> Finding:
+    def count(self, duel: Duel, cause: Finding, times: int = 1) -> Finding:
+        counts = self._counts[duel.engine.name]
+        is_news = id(cause) not in counts and not cause.known
+        counts[id(cause)] += times
+        if self._unreduced.pop(duel.engine.name, None) or is_news:
+            self._announce()
+        return cause
+
+    def occurrences(self, cause: Finding) -> int:
+        return max(counts[id(cause)] for counts in self._counts.values())
+
+    def hold(self, duel: Duel, fault: Fault, origin: str) -> None:
+        """Report the first fault of its kind as it is, in case the run does not outlive its reduction."""
+        if not self.has_seen(fault) and duel.engine.name not in self._unreduced:
+            self._unreduced[duel.engine.name] = describe(self._pairing, duel, fault, (), origin)
+            self._announce()
+
+    def record(self, duel: Duel, fault: Fault, origin: str, first: Fault | None = None) -> Finding:
         """Count a fault. `first` is the one that Hypothesis shrank it from."""
-        duel = self._duel.impatient() if fault.kind == "timeout" else self._duel
-        wanted = marks_of_case(duel.engine.language, fault.case)
-        related = self._of_symptom(fault)
-        failing = [cause for cause in related if not cause.known]
-        likely = next(
-            (c for c in related if (c.flaky or marks(c) <= wanted) and _shares(duel, c, fault)), None
-        )
-        if likely is not None and (likely.flaky or fault.kind == "timeout" or self._audit_attempts <= 0):
-            cause = likely
-        elif failing and not self._pairing.accept and self._has_enough(duel, fault, failing):
-            cause = likely or nearest(failing, wanted)
+        first = first or fault
+        if self._last and self._last[0].case is first.case and self._last[0].signature == first.signature:
+            return self.count(duel, self._last[1])  # Another tier of the engine has just shown it.
+        self.hold(duel, first, origin)
+        alike = self._alike(duel, fault)
+        used = uses_of(duel.engine.language, fault.case)
+        likely = next((c for c in alike if not c.known and uses(c) <= used and _shares(duel, c, fault)), None)
+        red = likely or next((cause for cause in alike if not cause.known), None)
+        purse = "audit" if likely else "variety"
+        # Only a case that is reduced can be known, so one that might be is never left to a guess.
+        may_guess = likely or not any(cause.known for cause in alike)
+        if red and may_guess and (fault.hangs or self._attempts[purse] <= 0):
+            cause = red
         else:
-            cause, attempts = self._investigate(fault, origin, first or fault)
-            if likely is not None:
-                self._audit_attempts -= attempts
-            elif failing:
-                self._variety_attempts -= attempts
-        cause.occurrences += 1
-        return cause
+            budget = self._budget(fault)
+            cause = self._investigate(duel, fault, origin, first, budget)
+            self._attempts[purse] -= _REDUCTION_ATTEMPTS - budget.attempts if red and not cause.known else 0
+            self._look_behind(duel, cause, first, origin)
+        self._last = first, cause
+        return self.count(duel, cause)
 
-    def record_as_it_is(self, fault: Fault, origin: str) -> Finding:
+    def record_as_it_is(self, duel: Duel, fault: Fault, origin: str) -> Finding:
         """Count a fault that is already reduced."""
-        duel = self._duel.impatient() if fault.kind == "timeout" else self._duel
-        cause = self._admit(describe(self._pairing, self._duel, fault, blame(duel, fault), origin))
-        cause.occurrences += 1
-        return cause
+        return self.count(duel, self.admit(self.described(duel, fault, origin)))
 
-    def record_against_suite(self, fault: Fault, origin: str, path: Path) -> None:
+    def record_against_suite(self, duel: Duel, fault: Fault, origin: str, path: Path) -> Finding:
         """Count a disagreement with a suite's expected outcome, which only the suite's file can replay."""
-        culprit = blame(self._duel.told(fault.expected), fault)
-        finding = describe(self._pairing, self._duel, fault, culprit, origin, replayed_from=path)
-        # Unreduced, its marks say nothing of its cause. This one keeps it apart from all others.
-        finding.traits.append(f"example {origin}")
+        culprit = blame(duel.told(fault.expected), fault)
+        finding = describe(self._pairing, duel, fault, culprit, origin, replayed_from=path)
+        # Unreduced, its constructs say nothing of its cause. This one keeps it apart from all others.
+        finding.constructs = [f"example {origin}"]
         self.causes.append(finding)
+        return self.count(duel, finding)
 
-    def _of_symptom(self, fault: Fault) -> list[Finding]:
-        return [cause for cause in self.causes if (cause.kind, cause.symptom) == fault.key]
+    def described(self, duel: Duel, fault: Fault, origin: str) -> Finding:
+        return describe(self._pairing, duel, fault, blame(_hurried(duel, fault), fault), origin)
 
-    def _has_enough(self, duel: Duel, fault: Fault, failing: list[Finding]) -> bool:
-        """Whether one more shape of this symptom would only flood a report that is already red."""
-        if self._variety_attempts <= 0 or fault.kind == "timeout":
-            return True
-        families = {family(cause): cause for cause in failing}.values()
-        return any(
-            sum(family(other) == family(cause) for other in failing) >= family_limit(cause)
-            and _shares(duel, cause, fault)
-            for cause in families
-        )
-
-    def _investigate(self, fault: Fault, origin: str, first: Fault) -> tuple[Finding, int]:
-        """The fault's cause, and the attempts that it took to find."""
-        hangs = fault.kind == "timeout"
-        duel = self._duel.impatient() if hangs else self._duel
-        seconds = self._pairing.settings.reduce_time
-        reduced, attempts = None, 0
-        if self._duel.reproduce(fault, fault.case):
-            budget = Budget.of(min(seconds, _HANG_SECONDS) if hangs else seconds, _REDUCTION_ATTEMPTS)
-            reduced = reduce(duel, fault, budget)
-            attempts = _REDUCTION_ATTEMPTS - budget.attempts
-            finding = describe(self._pairing, self._duel, reduced, blame(duel, reduced), origin)
-            if cause := self._explanation(finding) or self._upstream(reduced, finding):
-                return cause, attempts
-            reduced = self._confirmed(reduced) or (None if reduced is fault else self._confirmed(fault))
-        shown = reduced or fault
-        finding = describe(self._pairing, self._duel, shown, blame(duel, shown) if reduced else (), origin)
-        finding.flaky = reduced is None
-        finding.original_size = max(finding.size, duel.engine.language.size(first.case))
-        return self._admit(finding), attempts
-
-    def _confirmed(self, fault: Fault) -> Fault | None:
-        """The fault as a replay shows it, in a fresh process with the full time limit, if it always does."""
-        self._duel.engine.close()
-        times = 1 if fault.kind == "timeout" else 4
-        repeats = [self._duel.reproduce(fault, fault.case) for _ in range(times)]
-        return repeats[0] if all(repeats) else None
-
-    def _explanation(self, finding: Finding) -> Finding | None:
-        return next((cause for cause in self.causes if explains(cause, finding)), None)
-
-    def _upstream(self, fault: Fault, finding: Finding) -> Finding | None:
-        """A cause that a part of this reduced case shows: its wrong value may lead to a wrong error."""
-        suspects = [
+    def _alike(self, duel: Duel, fault: Fault) -> list[Finding]:
+        signature, text = fault.signature, duel.engine.language.show(fault.case)
+        return [
             cause
             for cause in self.causes
-            if (cause.kind, cause.culprit) == (finding.kind, finding.culprit)
-            and marks(cause) <= marks(finding)
+            if any(
+                (shape.kind, shape.symptom) == (signature.kind, signature.symptom)
+                and same_message(shape.message, signature.message, f"{shape.source} {text}")
+                for shape in shapes(cause)
+            )
         ]
-        for part in smaller_cases(self._duel.engine.language, fault.case) if suspects else ():
-            if isinstance(shown := self._duel.examine(part), Fault):
-                for cause in suspects:
-                    if (cause.kind, cause.symptom) == shown.key:
-                        return cause
-        return None
 
-    def _admit(self, finding: Finding) -> Finding:
-        if (cause := self._explanation(finding)) is None:
-            self.causes.append(cause := replace(finding, occurrences=0))
+    def _budget(self, fault: Fault) -> Budget:
+        return Budget.of(self._pairing.settings.seconds_to_reduce(fault.hangs), _REDUCTION_ATTEMPTS)
+
+    def _investigate(self, duel: Duel, fault: Fault, origin: str, first: Fault, budget: Budget) -> Finding:
+        """The fault's cause."""
+        language, reduced = duel.engine.language, None
+        if fault.hangs or duel.reproduce(fault, fault.case):  # A hang has repeated already.
+            settled = {shape.source for cause in self.causes for shape in shapes(cause)}
+            reduced = reduce(_hurried(duel, fault), fault, budget, settled)
+            cause = self._explanation(self.described(duel, reduced, origin))
+            used = uses_of(language, first.case)
+            if cause and not frozenset.intersection(*map(uses, shapes(cause))) <= used:
+                # The case lacks something that this cause needs, so reduction has slipped into it.
+                reduced = reduce(_hurried(duel, first), first, budget, within=used)
+                cause = self._explanation(self.described(duel, reduced, origin))
+            if cause:
+                return cause
+            reduced = _confirmed(duel, reduced) or (None if reduced is first else _confirmed(duel, first))
+        finding = (
+            self.described(duel, reduced, origin)
+            if reduced
+            else describe(self._pairing, duel, first, (), origin)
+        )
+        finding.flaky = reduced is None
+        finding.original_size = max(finding.size, language.size(first.case))
+        return self.admit(finding)
+
+    def _look_behind(self, duel: Duel, cause: Finding, first: Fault, origin: str) -> None:
+        """If the case still fails with its culprit off, it shows a second bug, which reduction passed by."""
+        if not cause.culprit or first.hangs:
+            return
+        spared = duel.also_without(cause.culprit)
+        behind = spared.examine(first.case, [first.law] if first.law else ())
+        if isinstance(behind, Fault) and not behind.hangs:
+            fault = _confirmed(duel, reduce(spared, behind, self._budget(behind)))
+            if fault and (second := self.admit(self.described(duel, fault, origin))) is not cause:
+                self.count(duel, second)
+
+    def _explanation(self, finding: Finding) -> Finding | None:
+        cause = next(
+            (c for c in sorted(self.causes, key=lambda c: not c.known) if explains(c, finding)), None
+        )
+        if cause is None and (crowd := crowded(self.causes, finding)):
+            cause = nearest(crowd, finding)
+        if cause is not None and not cause.known:
+            add_variants(cause, [finding])
         return cause
+
+    def admit(self, finding: Finding) -> Finding:
+        if (cause := self._explanation(finding)) is None:
+            self.causes.append(cause := finding)
+        return cause
+
+
+def _hurried(duel: Duel, fault: Fault) -> Duel:
+    return duel.impatient() if fault.hangs else changed(duel, retries=False)
+
+
+def _confirmed(duel: Duel, fault: Fault) -> Fault | None:
+    """The fault as a replay shows it, in a fresh process with the full time limit, if it always does."""
+    duel.engine.close()
+    repeats = [
+        changed(duel, retries=False).reproduce(fault, fault.case) for _ in range(1 if fault.hangs else 4)
+    ]
+    return repeats[0] if all(repeats) else None
 
 
 def _shares(duel: Duel, cause: Finding, fault: Fault) -> bool:
     """Whether a fault has the cause's culprit, as far as one run can tell."""
+    duel = _hurried(duel, fault)
+    if cause.flaky:
+        return duel.reproduce(fault, fault.case) is None
     if cause.culprit:
         return duel.also_without(cause.culprit).is_right_on(fault)
-    if cause.flaky or not duel.engine.switches or fault.kind == "timeout":
-        return True
-    return not duel.also_without(duel.engine.switches).is_right_on(fault)
+    return (
+        not duel.engine.switches
+        or fault.hangs
+        or not duel.also_without(duel.engine.switches).is_right_on(fault)
+    )

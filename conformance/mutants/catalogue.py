@@ -1,7 +1,6 @@
 """Runs hunts for planted bugs, each in a process of its own."""
 
 import pickle
-import select
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from twinrun.errors import TwinrunError, UsageError
 from twinrun.languages.suggest import suggestion
 from twinrun.mutants.hunt import goes_wrong
 from twinrun.mutants.model import Mutant
-from twinrun.processes.child import Child, ChildFailure
+from twinrun.processes.child import Child, ChildFailure, wait_for_any
 from twinrun.registry import find_language
 from twinrun.reports.model import MutantResult
 from twinrun.settings import Settings
@@ -42,7 +41,7 @@ def hunt_all(
             while waiting and len(running) < settings.workers:
                 running[_start(waiting[-1], settings)] = waiting[-1]
                 waiting.pop()
-            select.select([d for child in running for d in child.descriptors()], [], [], 0.5)
+            wait_for_any(running, 0.5)
             for child in [child for child in running if _is_done(child)]:
                 quarry = running.pop(child)
                 yield quarry, _result(child, quarry, settings)

@@ -21,7 +21,7 @@ from twinrun.reports.model import MutantResult
 from twinrun.runs.batch import Batch
 from twinrun.runs.check import run_check
 from twinrun.runs.pairing import Pairing
-from twinrun.runs.pool import Job, LocalPool
+from twinrun.runs.pool import Job, LocalPool, is_interim
 from twinrun.runs.task import Task
 from twinrun.settings import Settings
 
@@ -37,16 +37,19 @@ class _Probe(Task):
             raise TwinrunError(f"a planted bug's program does not parse: {stop}") from None
         for side in batch.sides:
             if isinstance(fault := side.duel.examine(case, batch.language.laws), Fault):
-                side.problems.append(fault.symptom)
+                side.problems.append(fault.signature.symptom)
 
 
 def goes_wrong(language: str, engine: str, source: str, settings: Settings) -> bool:
     """Whether the engine, as this process has it, goes wrong on a program."""
     with closing(LocalPool([Pairing(language=language, engine=engine, settings=settings)], 1)) as pool:
-        pool.submit(Job(0, 0, _Probe({}, source)))
-        result = pool.wait()[1]
+        pool.submit(Job(0, 0, _Probe((), source)))
+        while is_interim(result := pool.wait()[1]):
+            pass
     if isinstance(result, TwinrunError):
         raise result
+    if result.error:
+        raise result.error
     return any(run.problems for run in result.runs)
 
 
@@ -56,7 +59,7 @@ def hunt(language: str, mutant: Mutant, settings: Settings) -> MutantResult:
         raise StaleMutant(f"planted bug {mutant.id} does not change the outcome of its witness")
     started = time.monotonic()
     pairing = Pairing(language=language, engine=OPTIMIZED, settings=settings, fail_fast=True)
-    conclusion = run_check([pairing], Recorder("", settings), replay=False)
+    conclusion = run_check([pairing], Recorder("", settings), None)
     if conclusion.errors:
         raise conclusion.errors[0]
     runs = conclusion.report.runs

@@ -4,7 +4,8 @@ import importlib.abc
 import importlib.machinery
 import importlib.util
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -24,16 +25,24 @@ def edited(mutant: Mutant, source: str) -> str:
     return source.replace(mutant.old, mutant.new)
 
 
-def plant(mutant: Mutant) -> None:
+def plant(*mutants: Mutant) -> None:
     """Call this in a fresh process, before the language is imported."""
-    plant_edit(mutant.module, lambda source: edited(mutant, source))
+
+    def edit(module: str, source: str) -> str:
+        return reduce(
+            lambda text, each: edited(each, text) if each.module == module else text, mutants, source
+        )
+
+    plant_edits({mutant.module: partial(edit, mutant.module) for mutant in mutants})
 
 
-def plant_edit(module: str, edit: Callable[[str], str]) -> None:
-    if module in sys.modules:
-        raise RuntimeError(f"{module} is already imported, so it cannot be edited")
-    sys.meta_path.insert(0, _EditingFinder(module, edit))
-    importlib.import_module(module)
+def plant_edits(edits: Mapping[str, Callable[[str], str]]) -> None:
+    for module in edits:
+        if module in sys.modules:
+            raise RuntimeError(f"{module} is already imported, so it cannot be edited")
+    sys.meta_path.insert(0, _EditingFinder(edits))
+    for module in edits:
+        importlib.import_module(module)
 
 
 class _EditingLoader(importlib.machinery.SourceFileLoader):
@@ -48,16 +57,15 @@ class _EditingLoader(importlib.machinery.SourceFileLoader):
 
 
 class _EditingFinder(importlib.abc.MetaPathFinder):
-    def __init__(self, module: str, edit: Callable[[str], str]) -> None:
-        self._module = module
-        self._edit = edit
+    def __init__(self, edits: Mapping[str, Callable[[str], str]]) -> None:
+        self._edits = edits
 
     def find_spec(self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None) -> Any:
-        if fullname != self._module:
+        if fullname not in self._edits:
             return None
         for finder in sys.meta_path:
             spec = None if finder is self else finder.find_spec(fullname, path, target)
             if spec is not None and spec.origin:
-                spec.loader = _EditingLoader(fullname, spec.origin, self._edit)
+                spec.loader = _EditingLoader(fullname, spec.origin, self._edits[fullname])
                 return spec
         return None

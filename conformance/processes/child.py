@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import BinaryIO, Literal
 
@@ -239,6 +239,15 @@ class Child:
     def _close_all(self) -> None:
         for descriptor in list(self._open):
             self._close(descriptor)
+
+
+def wait_for_any(children: Iterable[Child], seconds: float) -> None:
+    """Until one of them writes or ends. `select` would refuse a descriptor above 1,023."""
+    poll = select.poll()
+    for child in children:
+        for descriptor in child.descriptors():
+            poll.register(descriptor, select.POLLIN)
+    poll.poll(seconds * 1000)
 
 
 def _print_to(descriptor: int) -> None:

@@ -1,6 +1,7 @@
 """Pickled messages between this process and children that run our own code."""
 
 import pickle
+import signal
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -26,5 +27,11 @@ def incoming(requests: BinaryIO) -> Iterator[Any]:
 
 
 def reply(replies: BinaryIO, message: object) -> None:
-    replies.write(framed(message))
-    replies.flush()
+    data = framed(message)
+    # Half of a message would garble all that follow.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        replies.write(data)
+        replies.flush()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -25,7 +25,8 @@ def fork() -> int:
     if pid == 0:
         os.setsid()
         signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for ending in (signal.SIGTERM, signal.SIGHUP):
+            signal.signal(ending, signal.SIG_DFL)
     return pid
 
 
@@ -77,7 +78,7 @@ def _start() -> tuple[int, int]:
 
 def _reap(pipe: int) -> None:
     os.closerange(0, pipe)
-    os.closerange(pipe + 1, 4096)
+    os.closerange(pipe + 1, min(os.sysconf("SC_OPEN_MAX"), 1 << 20))
     groups: set[int] = set()
     with open(pipe, "rb") as lines:
         for number in map(int, lines):

@@ -38,10 +38,15 @@ def start(stuck_after: float) -> None:
 
 
 def within(seconds: float, function: Callable[..., T], *arguments: object) -> T:
-    """Call a function. Raises `Expired` if it is still running after `seconds` and the alarm is on."""
+    """Call a function. Raises `Expired` if it is still running after `seconds` and the alarm is on.
+
+    The clock of an enclosing call stands still meanwhile, so that the blame falls on the code that hangs.
+    """
     global _deadline
+    started = time.monotonic()
+    left = _deadline - started
     try:
-        _deadline = time.monotonic() + seconds
+        _deadline = started + seconds
         return function(*arguments)
     finally:
-        _deadline = _NEVER
+        _deadline = _NEVER if left == _NEVER else time.monotonic() + left

@@ -1,25 +1,26 @@
 """Runs cases on every duel of a match, and keeps the tallies and findings."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from twinrun.duel import LAW_SEEDS, Duel, Fault
+from twinrun.duel import LAW_SEEDS, Duel, Fault, stalled
+from twinrun.errors import TwinrunError
 from twinrun.findings.triage import Triage
 from twinrun.languages.outcome import Outcome
-from twinrun.reports.model import Finding, Run
+from twinrun.reports.model import FileResult, Finding, Run
 from twinrun.runs.match import Match
 from twinrun.runs.tally import Tally
-from twinrun.verdict import incomparable
+from twinrun.verdict import Verdict, incomparable
 
 BATCH_SIZE = 250
 """Cases in a unit of work. Seeds depend on it, and not on the number of jobs."""
 
 _PATIENCE_SECONDS = 60
+_NEWS_SECONDS = 0.5
 
-Causes = Mapping[str, Sequence[Finding]]
-"""By the engine's name."""
+Causes = Sequence[Finding]
 
 
 @dataclass
@@ -31,6 +32,11 @@ class BatchResult:
     """Further batches would be wasted."""
     rejections: list[str] = field(default_factory=list)
     """Messages about users' files that could not be run."""
+    interim: bool = False
+    """The batch is still running."""
+    error: TwinrunError | None = None
+    engine_changed: bool = False
+    """A finding that a campaign carried no longer fails."""
 
 
 @dataclass
@@ -39,53 +45,68 @@ class Side:
 
     duel: Duel
     tally: Tally
-    triage: Triage
+    files: list[FileResult] = field(default_factory=list)
     hung_seconds: float = 0.0
     problems: list[str] = field(default_factory=list)
     stale: list[str] = field(default_factory=list)
 
 
 class Batch:
-    def __init__(self, match: Match, duels: Sequence[Duel], causes: Causes) -> None:
+    def __init__(
+        self, match: Match, duels: Sequence[Duel], causes: Causes, tell: Callable[[BatchResult], None]
+    ) -> None:
         self.match = match
         self.language = match.language
-        self.sides = [
-            Side(duel, Tally(duel), Triage(match.pairing, duel, causes.get(duel.engine.name, ())))
-            for duel in duels
-        ]
+        self.sides = [Side(duel, Tally(duel)) for duel in duels]
+        self.triage = Triage(match.pairing, causes, self.announce)
+        self.notes: list[str] = []
+        self.engine_changed = False
+        self.counts = True
+        self._tell = tell
         self.rejections: list[str] = []
         self.stream = ""
         self.span = (0, 0)
         self._laws = list(self.language.laws)
-        self._started = time.monotonic()
+        self._started = self._announced = time.monotonic()
 
     def should_stop(self) -> bool:
         if self.match.pairing.fail_fast:
-            return any(not finding.known for side in self.sides for finding in side.triage.findings)
+            return any(not finding.known for side in self.sides for finding in self.findings(side))
         return any(side.hung_seconds > _PATIENCE_SECONDS for side in self.sides)
 
-    def causes(self) -> list[Finding]:
-        return [cause for side in self.sides for cause in side.triage.causes]
+    def findings(self, side: Side) -> list[Finding]:
+        return self.triage.findings(side.duel.engine.name)
+
+    def announce(self) -> None:
+        """Tell the command's own process how far the batch has got, and what it has found."""
+        self._announced = time.monotonic()
+        self._tell(replace(self.result(complete=False), interim=True))
 
     def compare(
         self, case: Any, sides: Sequence[Side], expected: Outcome | None = None
-    ) -> Iterator[tuple[Side, Fault | tuple[Outcome, Outcome]]]:
-        """Count a case for each side. Yields a side's fault, or the two outcomes that agreed."""
+    ) -> Iterator[tuple[Side, Fault | Verdict | tuple[Outcome, Outcome]]]:
+        """Count a case for each side. Yields its fault, the outcomes that agreed, or why it has neither."""
+        if time.monotonic() > self._announced + _NEWS_SECONDS:
+            self.announce()
         features, size = self.language.features_of(case), self.language.size(case)
         nontrivial = None
         for side in sides:
             duel = side.duel
             if not duel.supports(features):
-                side.tally.count(incomparable("unsupported"), features, size, False)
+                side.tally.count(verdict := duel.refusal(features), features, size, False)
+                yield side, verdict
                 continue
             expected = expected or duel.expect(case)
-            actual = None
+            actual, was_slow = None, False
             if duel.is_worth_attempting(expected):
                 started = time.monotonic()
                 actual, context = duel.attempt(case)
                 side.tally.seconds += time.monotonic() - started
                 side.tally.fired.update(context.fired)
+                was_slow = stalled(context)
             verdict = duel.judge(case, expected, actual)
+            if was_slow and verdict.result == "agree":
+                verdict = incomparable("timed out once, and then answered")
             if nontrivial is None and verdict.result != "incomparable":
                 nontrivial = expected.status in ("ok", "error") and self.language.nontrivial(case, expected)
             side.tally.count(verdict, features, size, bool(nontrivial))
@@ -93,6 +114,8 @@ class Batch:
                 yield side, duel.fault(case, verdict, expected, actual)
             elif verdict.result == "agree" and actual is not None:
                 yield side, (expected, actual)
+            else:
+                yield side, verdict
 
     def examine(self, case: Any, index: int, *, in_campaign: bool) -> list[tuple[Side, Fault]]:
         """Count a generated case, and return its faults. The index picks its tiers and its law."""
@@ -102,8 +125,8 @@ class Batch:
         for side, result in self.compare(case, sides):
             if isinstance(result, Fault):
                 faults.append((side, result))
-                side.hung_seconds += side.duel.timeout if result.kind == "timeout" else 0
-            else:
+                side.hung_seconds += 2 * side.duel.timeout if result.hangs else 0
+            elif isinstance(result, tuple):
                 agreed.append((side, result))
         if self._laws and agreed and index % law_every == 0:
             turn, position = divmod(index // law_every, len(self._laws))
@@ -123,12 +146,16 @@ class Batch:
             time.monotonic() - self._started - sum(s.tally.seconds for s in self.sides[1:])
         )
         for side in self.sides:
-            run = side.tally.run(side.triage.findings)
-            run.stream, run.spans = self.stream, [self.span] if self.span[0] < self.span[1] else []
-            run.problems, run.stale = side.problems, side.stale
+            run = (side.tally if self.counts else Tally(side.duel)).run(self.findings(side))
+            if self.counts:
+                run.stream, run.spans = self.stream, [self.span] if self.span[0] < self.span[1] else []
+            run.problems, run.stale, run.files = list(side.problems), side.stale, side.files
+            run.notes = self.notes if side is self.sides[0] else []
             if side.hung_seconds > _PATIENCE_SECONDS:
                 run.problems.append(
                     "stopped early, because so many cases hang; a shorter --timeout gets further"
                 )
             runs.append(run)
-        return BatchResult(runs, complete, self.should_stop(), self.rejections)
+        return BatchResult(
+            runs, complete, self.should_stop(), self.rejections, engine_changed=self.engine_changed
+        )

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 
@@ -17,7 +18,7 @@ FILE = "campaign.json"
 
 class Campaign(msgspec.Struct, kw_only=True):
     format: int = FORMAT
-    seed: int
+    seed: Annotated[int, msgspec.Meta(ge=0)]
     shard: tuple[int, int]
     subject: str
     """A digest of the languages, engines and switches. Only the same ones can resume it."""
@@ -37,8 +38,15 @@ def read_campaign(folder: Path) -> Campaign | None:
             )
         return msgspec.convert(document, Campaign, str_keys=True)
     except (Rejected, ValueError, RecursionError, msgspec.ValidationError) as error:
-        raise UsageError(f"{path} is damaged ({error}); delete it to start a new campaign") from None
+        raise damaged(folder, error) from None
+
+
+def damaged(folder: Path, problem: object) -> UsageError:
+    return UsageError(f"{folder / FILE} is damaged ({problem}); delete it to start a new campaign")
 
 
 def write_campaign(campaign: Campaign, folder: Path) -> None:
-    write_atomically(folder / FILE, json.dumps(plain_json(campaign)))
+    try:
+        write_atomically(folder / FILE, json.dumps(plain_json(campaign)))
+    except OSError as error:
+        raise UsageError(f"{folder / FILE}: cannot save the campaign: {error.strerror}") from None

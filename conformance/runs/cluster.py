@@ -9,7 +9,7 @@ from typing import Any
 from twinrun.errors import TwinrunError, UsageError
 from twinrun.runs.batch import BatchResult
 from twinrun.runs.pairing import Pairing
-from twinrun.runs.pool import Done, Job, LocalPool
+from twinrun.runs.pool import Done, Job, LocalPool, is_interim
 
 _CONNECT_SECONDS = 10
 _NO_WORKER_SECONDS = 60
@@ -84,7 +84,8 @@ def _perform(campaign: str, pairings: Sequence[Pairing], job: Job) -> BatchResul
         if pool in _warm:
             _warm.pop(pool)[1].cancel()
         pool.submit(job)
-    result = pool.wait()[1]
+    while is_interim(result := pool.wait()[1]):
+        pass
     timer = threading.Timer(_IDLE_SECONDS, _release, [campaign])
     timer.daemon = True
     with _lock:

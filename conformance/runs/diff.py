@@ -11,10 +11,11 @@ from twinrun.languages.suggest import suggestion
 from twinrun.registry import every_spec, find_language, spec_for_file, unknown_extension
 from twinrun.runs.batch import Causes
 from twinrun.runs.files import CompareFile
+from twinrun.runs.output import Output
 from twinrun.runs.pairing import Pairing
 from twinrun.runs.pool import LocalPool
 from twinrun.runs.schedule import Observer, run_tracks
-from twinrun.runs.session import Conclusion, conclude
+from twinrun.runs.session import Conclusion, Saver, conclude
 from twinrun.runs.track import Plan, Track
 
 Files = Mapping[str, Mapping[Path, bool]]
@@ -72,10 +73,17 @@ def run_diff(
     inputs: Inputs,
     fuel: int | None,
     recorder: Recorder,
+    output: Output,
     observe: Observer,
 ) -> Conclusion:
     tracks = [Track(p, _plan(files[str(p.language)], inputs, fuel), independent=True) for p in pairings]
-    finished = run_tracks(tracks, LocalPool(pairings, pairings[0].settings.workers), observe)
+    saver = Saver(tracks, recorder, output)
+
+    def save_and_observe(track: Track) -> None:
+        saver.save()
+        observe(track)
+
+    finished = run_tracks(tracks, LocalPool(pairings, pairings[0].settings.workers), save_and_observe)
     return conclude(tracks, recorder, finished=finished, generated=False)
 
 

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from twinrun.reports.model import Finding
 from twinrun.runs.batch import BATCH_SIZE, Batch, Side
 from twinrun.runs.match import Match
 from twinrun.runs.task import Task
+from twinrun.signature import Signature
 
 # Hypothesis spends far longer on an attempt than the tree reducer does, so it gets only the first cuts.
 _SHRINK_ATTEMPTS = 100
@@ -61,14 +62,14 @@ class ReplayDatabase(Task):
     """Runs what Hypothesis's example database holds. It forgets the examples that now pass."""
 
     def fill(self, batch: Batch) -> None:
-        faults: dict[tuple[str, str], tuple[Side, Fault]] = {}
+        faults: dict[tuple[str, Signature], tuple[Side, Fault]] = {}
 
         def replay(case: Any) -> None:
             failed = False
             for side in batch.sides:
                 side.tally.replayed += 1
                 if isinstance(fault := side.duel.examine(case, batch.language.laws), Fault):
-                    faults[side.duel.engine.name, fault.symptom] = side, fault
+                    faults[side.duel.engine.name, fault.signature] = side, fault
                     failed = True
             if failed:
                 raise _Failing
@@ -76,7 +77,7 @@ class ReplayDatabase(Task):
         if _database_folder(batch.match).is_dir():
             _drive(batch.match, (), replay, 0, BATCH_SIZE, [hypothesis.Phase.reuse])
         for side, fault in faults.values():
-            side.triage.record(fault, "the example database")
+            batch.triage.record(side.duel, fault, "the example database")
 
 
 class _Search:
@@ -92,10 +93,12 @@ class _Search:
         batch, start = self._batch, self._batch.span[1]
         seed = int(digest([str(self._seed), batch.language.name, str(start)]), 16)
         phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
-        _drive(batch.match, batch.causes(), self._test, seed, self.end - start, phases)
+        _drive(batch.match, batch.triage.causes, self._test, seed, self.end - start, phases)
         if (shrink := self._shrinking) is not None:
             self._shrinking = None
-            shrink.side.triage.record(shrink.best, shrink.origin, shrink.first)
+            batch.triage.record(shrink.side.duel, shrink.best, shrink.origin, shrink.first)
+            for side, fault in shrink.others:
+                batch.triage.record(side.duel, fault, shrink.origin)
         return batch.span[1] > start
 
     def _test(self, case: Any) -> None:
@@ -113,12 +116,15 @@ class _Search:
         batch.span = (batch.span[0], index + 1)
         origin = f"case {index} of check --seed {self._seed}"
         for side, fault in faults:
-            is_own = fault.case is case and fault.kind != "timeout"
-            if is_own and self._shrinking is None and not side.triage.has_seen(fault):
-                seconds = batch.match.pairing.settings.reduce_time * _SHRINK_SHARE
+            is_own = fault.case is case and not fault.hangs
+            if is_own and self._shrinking is None and not batch.triage.has_seen(fault):
+                batch.triage.hold(side.duel, fault, origin)
+                seconds = batch.match.pairing.settings.seconds_to_reduce() * _SHRINK_SHARE
                 self._shrinking = _Shrink(side, fault, fault, origin, Budget.of(seconds, _SHRINK_ATTEMPTS))
+            elif self._shrinking is not None:
+                self._shrinking.others.append((side, fault))
             else:
-                side.triage.record(fault, origin)
+                batch.triage.record(side.duel, fault, origin)
         if self._shrinking is not None:
             raise _Failing
         if index + 1 >= self.end or batch.should_stop():
@@ -132,6 +138,8 @@ class _Shrink:
     best: Fault
     origin: str
     budget: Budget
+    others: list[tuple[Side, Fault]] = field(default_factory=list)
+    """The faults of other tiers on the same case, which most likely have the same cause."""
 
     def keeps(self, case: Any) -> bool:
         if self.budget.spent:

@@ -1,11 +1,11 @@
 """The guard against a vacuous green."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from twinrun.engines.specs import OPTIMIZED
 from twinrun.registry import find_language
 from twinrun.reports.model import Run
+from twinrun.reports.overview import ranked_reasons
 from twinrun.runs.pairing import Pairing
 from twinrun.settings import FULL_SIZE
 
@@ -36,7 +36,7 @@ def guard(pairing: Pairing, runs: Sequence[Run], generated: bool) -> None:
 def _incomparable(run: Run) -> list[str]:
     if run.incomparable * 2 <= run.cases:
         return []
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(run.reasons).most_common(3))
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count, _ in ranked_reasons(run)[:3])
     return [f"only {run.cases - run.incomparable:,} of {run.cases:,} cases were comparable ({reasons})"]
 
 

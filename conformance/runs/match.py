@@ -1,5 +1,6 @@
 """A pairing with its engines started."""
 
+from twinrun.callbacks import guarded
 from twinrun.duel import Duel
 from twinrun.engines.base import Engine
 from twinrun.engines.specs import EngineSpec, check_switches, is_foreign, open_engine, with_tiers
@@ -13,7 +14,7 @@ class Match:
 
     def __init__(self, pairing: Pairing, isolate: bool = False) -> None:
         self.pairing = pairing
-        self.language = find_language(pairing.language)
+        self.language = guarded(find_language(pairing.language), pairing.settings.patience)
         self._isolate = isolate
         self._engines: list[Engine] = []
         try:

@@ -13,9 +13,8 @@ from twinrun.engines.specs import (
     unknown_engine,
 )
 from twinrun.errors import UsageError
-from twinrun.findings.known import KnownFinding, read_known
-from twinrun.languages.suggest import suggestion
-from twinrun.registry import LanguageSpec, find_language
+from twinrun.findings.known import KnownFinding, misnamed, read_known
+from twinrun.registry import LanguageSpec, check_features, every_spec, find_language, name_of
 from twinrun.settings import DEFAULT_KNOWN, Settings
 
 
@@ -28,6 +27,7 @@ class Pairing:
     reference: EngineSpec = REFERENCE
     settings: Settings
     known: tuple[KnownFinding, ...] = ()
+    notes: tuple[str, ...] = ()
     accept: bool = False
     """The findings will be recorded as known, so every shape of each is wanted."""
     fail_fast: bool = False
@@ -50,13 +50,16 @@ def pair_up(
     for spec in (*engines, reference):
         if not is_foreign(spec) and not any(spec in own for own in names):
             raise unknown_engine(spec_name(spec), [name for own in names for name in own], where)
+    configured = [*every_spec(settings.languages), *languages]
+    notes = misnamed(known, "language", {name_of(spec) for spec in configured}) if known else []
     pairings = [
         Pairing(
             language=language,
             engine=engine,
             reference=reference,
             settings=settings,
-            known=tuple(entry for entry in known if entry.language == find_language(language).name),
+            known=(entries := tuple(entry for entry in known if entry.language == name_of(language))),
+            notes=(*notes, *misnamed([e for e in entries if not is_foreign(e.engine)], "engine", own)),
             accept=accept,
             fail_fast=fail_fast,
         )
@@ -69,7 +72,5 @@ def pair_up(
     if not any(is_foreign(engine) for engine in engines):
         check_switches(settings.without, [s for p in pairings for s in find_language(p.language).switches])
     features = {feature for pairing in pairings for feature in find_language(pairing.language).features}
-    for feature in settings.skip:
-        if feature not in features:
-            raise UsageError(f"{where} has no feature {feature}{suggestion(feature, features)}")
+    check_features(settings.skip, features, where)
     return pairings

@@ -2,19 +2,19 @@
 
 import gc
 import os
-import select
 import signal
 import time
-import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import BinaryIO, Protocol
 
+from twinrun.callbacks import unexpected
 from twinrun.errors import TwinrunError
 from twinrun.languages.nesting import headroom
 from twinrun.processes import watchdog
-from twinrun.processes.child import Child, ChildFailure
+from twinrun.processes.child import Child, ChildFailure, wait_for_any
 from twinrun.processes.messages import framed, incoming, receive, reply
 from twinrun.runs.batch import BatchResult
 from twinrun.runs.match import Match
@@ -35,13 +35,17 @@ class Job:
 Done = tuple[Job, BatchResult | TwinrunError]
 
 
+def is_interim(result: BatchResult | TwinrunError) -> bool:
+    return isinstance(result, BatchResult) and result.interim
+
+
 class Pool(Protocol):
     def has_room(self) -> bool: ...
 
     def submit(self, job: Job) -> None: ...
 
     def wait(self) -> Done:
-        """Block until one of the submitted jobs is done."""
+        """Block until one of the submitted jobs is done, or has news."""
 
     def interrupt(self) -> list[Done]:
         """Stop the running jobs, and return what they had done by then."""
@@ -72,7 +76,7 @@ class LocalPool:
             for worker in list(self._busy):
                 if (done := self._collect(worker)) is not None:
                     return done
-            select.select([d for worker in self._busy for d in worker.descriptors()], [], [], 0.5)
+            wait_for_any(self._busy, 0.5)
 
     def interrupt(self) -> list[Done]:
         for worker in self._busy:
@@ -82,7 +86,9 @@ class LocalPool:
         done = []
         for worker, (job, _) in self._busy.items():
             with suppress(ChildFailure):
-                done.append((job, receive(worker, deadline)))
+                while is_interim(result := receive(worker, deadline)):
+                    done.append((job, result))
+                done.append((job, result))
         return done
 
     def close(self) -> None:
@@ -111,13 +117,14 @@ class LocalPool:
             self._isolated.add(job.pairing)
             self.submit(job)
             return None
-        del self._busy[worker]
-        self._idle.append(worker)
+        if not is_interim(result):
+            del self._busy[worker]
+            self._idle.append(worker)
         return job, result
 
     def _serve(self, requests: BinaryIO, replies: BinaryIO) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        watchdog.start(stuck_after=10 + max(pairing.settings.timeout for pairing in self._pairings))
+        watchdog.start(stuck_after=10 + max(pairing.settings.patience for pairing in self._pairings))
         # Cases make many trees and few cycles. At its default pace the collector takes a tenth of the time.
         gc.freeze()
         gc.set_threshold(10_000)
@@ -127,12 +134,10 @@ class LocalPool:
                 try:
                     if (key := (job.pairing, isolate)) not in matches:
                         matches[key] = Match(self._pairings[job.pairing], isolate)
-                    reply(replies, job.task.perform(matches[key]))
+                    reply(replies, job.task.perform(matches[key], partial(reply, replies)))
                 except TwinrunError as error:
                     reply(replies, error)
-                except Exception:
-                    reply(
-                        replies, TwinrunError(f"twinrun or the language failed:\n{traceback.format_exc(-12)}")
-                    )
+                except Exception as error:
+                    reply(replies, unexpected(error))
         for match in matches.values():
             match.close()

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 
-from twinrun.runs.pool import Job, Pool
+from twinrun.runs.pool import Job, Pool, is_interim
 from twinrun.runs.track import Track
 
 Observer = Callable[[Track], None]
@@ -24,7 +24,7 @@ def run_tracks(tracks: Sequence[Track], pool: Pool, observe: Observer, seconds: 
                 if not running:
                     return True
                 job, result = pool.wait()
-                running -= 1
+                running -= not is_interim(result)
                 tracks[job.pairing].accept(job.step, result)
                 observe(tracks[job.pairing])
         except KeyboardInterrupt:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from twinrun.digest import digest
-from twinrun.findings.causes import marks, marks_of_case
+from twinrun.findings.causes import uses
+from twinrun.findings.constructs import uses_of
 from twinrun.generators.choices import SeededChoices, swarm
 from twinrun.language import Language
 from twinrun.runs.batch import BATCH_SIZE, Batch
@@ -35,17 +36,30 @@ class Sweep(Task):
         start = self.number * BATCH_SIZE
         narrowed = "" if len(features) == len(language.features) else f" --features={','.join(features)}"
         batch.stream = f"fuzz/{self.seed}/{digest(features)}"
-        avoided: list[frozenset[str]] = []
+        avoided: set[frozenset[str]] = set()
         for index in range(start, start + self.count):
             case = seeded_case(language, features, self.seed, index)
             batch.span = (start, index + 1)
             # Steering skips cases rather than changing them, so that an index always names the same case.
-            if avoided and index % 3 and any(map(marks_of_case(language, case).issuperset, avoided)):
+            if avoided and index % 3 and any(map(uses_of(language, case).issuperset, avoided)):
                 continue
             for side, fault in batch.examine(case, index, in_campaign=True):
                 origin = f"twinrun generate {language.name} --seed {self.seed} --index {index}{narrowed}"
-                cause = side.triage.record(fault, origin)
-                if cause.occurrences == _COMMON and cause.features:
-                    avoided.append(marks(cause))
+                cause = batch.triage.record(side.duel, fault, origin)
+                if batch.triage.occurrences(cause) >= _COMMON and cause.features:
+                    avoided.add(uses(cause))
                 if batch.should_stop():
                     return
+
+
+@dataclass(frozen=True)
+class Resample(Task):
+    """Seeded cases that add findings, but not to the counts."""
+
+    seed: int
+    number: int
+    count: int
+
+    def fill(self, batch: Batch) -> None:
+        batch.counts = False
+        Sweep(self.causes, self.seed, self.number, self.count).fill(batch)

@@ -1,9 +1,9 @@
 """What `check`, `fuzz` and `diff` have in common: from tracks to a written report."""
 
-import os
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -12,9 +12,11 @@ from twinrun.invocation import Recorder
 from twinrun.reports.model import FORMAT, Report, Run
 from twinrun.reports.status import passed
 from twinrun.runs.guard import guard
+from twinrun.runs.output import Output
 from twinrun.runs.track import Track
 
 INTERRUPTED = 130
+_REPORT_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -48,21 +50,24 @@ def _took_part(tier: Run) -> bool:
     return any((tier.cases, tier.replayed, tier.findings, tier.stale, tier.problems))
 
 
-def publish(report: Report, folder: Path) -> None:
-    from twinrun.reports.folder import write_folder
-    from twinrun.reports.storage import ReportError
+class Saver:
+    """Writes the report whenever the findings change, and now and then."""
 
-    try:
-        write_folder(report, folder)
-    except (ReportError, OSError) as error:
-        raise UsageError(str(error)) from None
+    def __init__(self, tracks: Sequence[Track], recorder: Recorder, output: Output | None) -> None:
+        self._tracks = tracks
+        self._recorder = recorder
+        self._output = output
+        self._findings: set[str] = set()
+        self._saved = time.monotonic()
 
-
-def reserve(folder: Path) -> None:
-    """Fail before a long run, rather than after it, if its report cannot be written."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UsageError(f"cannot make the output folder {folder}: {error.strerror}") from None
-    if not os.access(folder, os.W_OK):
-        raise UsageError(f"cannot write to the output folder {folder}")
+    def save(self) -> bool:
+        """Whether there was news. A failure to write may pass, so only the last one is told."""
+        findings = {f.id for track in self._tracks for f in track.findings() if not f.known}
+        is_news = findings != self._findings
+        if self._output and (is_news or time.monotonic() > self._saved + _REPORT_SECONDS):
+            with suppress(UsageError):
+                self._output.publish(
+                    conclude(self._tracks, self._recorder, finished=False, generated=True).report
+                )
+            self._findings, self._saved = findings, time.monotonic()
+        return is_news

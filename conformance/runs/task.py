@@ -1,10 +1,12 @@
 """The unit of work that is sent to a worker."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
+from twinrun.callbacks import unexpected
 from twinrun.duel import Duel
+from twinrun.errors import TwinrunError
 from twinrun.runs.batch import Batch, BatchResult, Causes
 from twinrun.runs.match import Match
 
@@ -20,10 +22,14 @@ class Task(ABC):
     def duels(self, match: Match) -> Sequence[Duel]:
         return match.duels
 
-    def perform(self, match: Match) -> BatchResult:
-        batch = Batch(match, self.duels(match), self.causes)
+    def perform(self, match: Match, tell: Callable[[BatchResult], None]) -> BatchResult:
+        """Whatever ends it early, the result holds what it had found."""
+        batch = Batch(match, self.duels(match), self.causes, tell)
         try:
             self.fill(batch)
         except KeyboardInterrupt:
             return batch.result(complete=False)
+        except Exception as error:
+            failure = error if isinstance(error, TwinrunError) else unexpected(error)
+            return replace(batch.result(complete=False), error=failure)
         return batch.result(complete=True)

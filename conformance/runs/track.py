@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from twinrun.engines.specs import spec_name
 from twinrun.errors import TwinrunError
-from twinrun.findings.causes import explains, grouped
+from twinrun.findings.causes import regroup, same_bug, shapes
 from twinrun.registry import find_language
 from twinrun.reports.merge import combine
-from twinrun.reports.model import Finding, Run
+from twinrun.reports.model import Count, Finding, Run
 from twinrun.runs.batch import BatchResult, Causes
 from twinrun.runs.pairing import Pairing
 from twinrun.runs.replay import ReplayKnown
@@ -34,9 +34,11 @@ class Lesson(Struct):
 class Progress(Struct):
     """All that a track needs in order to resume."""
 
-    batches: int = 0
+    batches: Count = 0
     runs: dict[str, Run] = {}
     lessons: list[Lesson] = []
+    fingerprint: str = ""
+    """Of the files that the engines are made of."""
 
 
 @dataclass
@@ -50,13 +52,17 @@ class Track:
     independent: bool = False
     """The batches need not hear of each other's findings."""
     progress: Progress = field(default_factory=Progress)
+    restart: bool = False
+    """The earlier cases no longer count, and only their findings are carried over."""
+    fingerprint: str = ""
     error: TwinrunError | None = None
     rejections: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._openers = [ReplayKnown, *self.replays]
+        carried = [(run.engine, f) for run in self.progress.runs.values() for f in run.findings]
+        self._openers = [lambda causes: ReplayKnown(causes, carried), *self.replays]
         self._issued = self._joined = -len(self._openers)
-        self._known: dict[str, list[Finding]] = {}
+        self._known: list[Finding] = []
         self._early: dict[int, BatchResult] = {}
         self._stopped = False
         self._first_batch = self.progress.batches
@@ -67,7 +73,8 @@ class Track:
 
     @property
     def cases(self) -> int:
-        return next((run.cases for run in self.progress.runs.values()), 0)
+        joined = next((run.cases for run in self.progress.runs.values()), 0)
+        return joined + sum(result.runs[0].cases for result in self._early.values())
 
     @property
     def has_started(self) -> bool:
@@ -80,10 +87,7 @@ class Track:
         horizon = step if step < 0 else 0 if self.independent else max(step // 2, step - _WIDEST_WINDOW)
         if self._stopped or self._joined < horizon:
             return None
-        causes = {engine: list(known) for engine, known in self._known.items()}
-        for lesson in self.progress.lessons:
-            if lesson.batch < horizon:
-                causes.setdefault(lesson.engine, []).append(lesson.finding)
+        causes = self._known + [lesson.finding for lesson in self.progress.lessons if lesson.batch < horizon]
         task = self._openers[step](causes) if step < 0 else self.plan(step, causes)
         if task is None:
             return None
@@ -95,8 +99,18 @@ class Track:
             self.error, self._stopped = self.error or result, True
             return
         self._early[step] = result
+        if result.error:
+            self.accept(step, result.error)
         while not self._stopped and (due := self._early.get(self._joined)) and due.complete:
             self._join(self._early.pop(self._joined))
+
+    def findings(self) -> list[Finding]:
+        """Everything so far, not yet grouped."""
+        runs = [
+            *self.progress.runs.values(),
+            *(run for result in self._early.values() for run in result.runs),
+        ]
+        return [finding for run in runs for finding in run.findings]
 
     def runs(self) -> list[Run]:
         """Everything so far, with what an interruption left unjoined."""
@@ -113,7 +127,8 @@ class Track:
 
     def _join(self, result: BatchResult) -> None:
         if self._joined == -len(self._openers):
-            self._learn_known(result)
+            self._known = [finding for run in result.runs for finding in run.findings if finding.known]
+            self._resume(result)
         self._add(self.progress.runs, result)
         self.rejections += result.rejections
         self._stopped = result.last
@@ -124,31 +139,34 @@ class Track:
         if self._joined == 0:
             self._issued = self._joined = self.progress.batches
 
-    def _learn_known(self, result: BatchResult) -> None:
-        """The known-findings file may have changed since a resumed campaign's findings were made."""
-        self._known = {run.engine: run.findings for run in result.runs}
-        for engine, run in self.progress.runs.items():
-            run.stale, run.findings = [], [self._as_known(engine, finding) for finding in run.findings]
-
-    def _as_known(self, engine: str, finding: Finding) -> Finding:
-        known = next((cause for cause in self._known.get(engine, ()) if explains(cause, finding)), None)
-        return (
-            replace(known, occurrences=finding.occurrences)
-            if known
-            else replace(finding, known=False, reason="")
-        )
+    def _resume(self, replay: BatchResult) -> None:
+        """What the replay found takes the place of the findings that were carried."""
+        progress = self.progress
+        progress.fingerprint = self.fingerprint
+        if self.restart or replay.engine_changed:
+            if replay.engine_changed and not self.restart:
+                replay.runs[0].notes.append("started again, since an earlier finding no longer fails")
+            progress.batches, progress.runs, progress.lessons, self._first_batch = 0, {}, [], 0
+        for run in progress.runs.values():
+            run.findings, run.stale, run.notes = [], [], []
+        live = [finding for run in replay.runs for finding in run.findings if not finding.known]
+        # A lesson that an earlier release wrote lacks what findings are now grouped by.
+        progress.lessons = [
+            replace(lesson, finding=lesson.finding if lesson.finding.constructs else again)
+            for lesson in progress.lessons
+            if (again := next((f for f in live if lesson.finding.id in [s.id for s in shapes(f)]), None))
+        ]
 
     def _learn(self, result: BatchResult) -> None:
         lessons = self.progress.lessons
         for run in result.runs:
             for finding in run.findings:
-                taught = [lesson.finding for lesson in lessons if lesson.engine == run.engine]
-                if not finding.known and not any(explains(cause, finding) for cause in taught):
+                if not finding.known and not any(same_bug(lesson.finding, finding) for lesson in lessons):
                     lessons.append(Lesson(self._joined, run.engine, finding))
 
     def _add(self, runs: dict[str, Run], result: BatchResult) -> None:
         for run in result.runs:
             total = combine(runs[run.engine], run) if run.engine in runs else replace(run)
             total.stream = run.stream or total.stream
-            total.findings = grouped(total.findings, every_shape=self.pairing.accept)
             runs[run.engine] = total
+        regroup(list(runs.values()))

@@ -60,6 +60,7 @@ def render_page(report: Report, programs: Set[str] = frozenset()) -> str:
         headline=overview.headline(report),
         totals=snapshot(report),
         programs=programs,
+        files=overview.file_verdicts(report.runs),
         style=Markup(files(__name__).joinpath("page.css").read_text("utf-8")),
         script=Markup(script),
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -12,7 +12,18 @@ from twinrun.reports.overview import Standing, ranked_findings, run_standing
 from twinrun.reports.status import claim_passed, run_passed
 from twinrun.reports.text import Slugs
 
-_FIXED_ANCHORS = ("top", "results", "changes", "findings", "filter", "claims", "mutants", "history", "repeat")
+_FIXED_ANCHORS = (
+    "top",
+    "results",
+    "changes",
+    "findings",
+    "files",
+    "filter",
+    "claims",
+    "mutants",
+    "history",
+    "repeat",
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -111,6 +111,10 @@ def flaky(request):
     return right(request) + (next(_calls) == 5)
 
 
+def wrong_and_then_stuck(request):
+    return hangs(request) if next(_calls) > 1 else "wrong"
+
+
 def unsupported(request):
     raise twinrun.Unsupported("everything")
 

@@ -37,6 +37,7 @@ def _ast(program: Program) -> Any:
 LANGUAGE: Language[Program] = Language(
     name="datalog",
     extension=".dl",
+    immutable=True,
     parse=parse,
     show=show,
     generate=deferred("twinrun.generators.datalog.programs", "generate"),

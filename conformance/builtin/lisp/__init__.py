@@ -14,6 +14,7 @@ from twinrun.optimized.lisp import EVENTS, SWITCHES, engine
 LANGUAGE: Language[Case] = Language(
     name="lisp",
     extension=".lisp",
+    immutable=True,
     parse=parse_case,
     show=show_case,
     generate=deferred("twinrun.generators.lisp.programs", "generate"),

@@ -15,6 +15,7 @@ from twinrun.reference import mirrorql as reference
 LANGUAGE: Language[Program] = Language(
     name="mirrorql",
     extension=".mql",
+    immutable=True,
     parse=load,
     show=show,
     generate=deferred("twinrun.generators.mirrorql.programs", "generate"),

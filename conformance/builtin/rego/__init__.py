@@ -37,6 +37,7 @@ def _peer(name: str, requires: str, package: str, oldest: str, *lacks: str) -> P
 LANGUAGE = Language[Case](
     name="rego",
     extension=".rego",
+    immutable=True,
     parse=parse,
     show=show,
     generate=deferred("twinrun.generators.rego.cases", "generate"),

@@ -17,6 +17,7 @@ from twinrun.reference import unify as reference
 LANGUAGE: Language[Problem] = Language(
     name="unify",
     extension=".unify",
+    immutable=True,
     parse=lambda source, inputs: parse_problem(source),
     show=show_problem,
     generate=deferred("twinrun.generators.unify.problems", "generate"),

@@ -17,6 +17,7 @@ from twinrun.reference.while_ import denotation
 LANGUAGE: Language[Case] = Language(
     name="while",
     extension=".while",
+    immutable=True,
     parse=parse_case,
     show=show_case,
     generate=generate,
