@@ -14,8 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from twinrun.builtin import BUILT_IN
-from twinrun.registry import find_language
+from twinrun.engines.registry import BUILT_IN, find_language
 
 _PLANTED = """
 import pickle, sys

@@ -3,7 +3,7 @@
 import pytest
 
 import twinrun
-from twinrun.builtin import BUILT_IN
+from twinrun.engines.registry import BUILT_IN
 
 CLAIMS = [claim for language in BUILT_IN for claim in twinrun.claims_of(language)]
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from twinrun.api import Result, assert_agrees, cases, check, evaluate
     from twinrun.claims.catalogue import claims_of
-    from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
     from twinrun.claims.testing import assert_claim
-    from twinrun.errors import EngineStartError, TwinrunError, UsageError
+    from twinrun.engines.request import Request, engine
     from twinrun.generators.choices import Choices
-    from twinrun.language import Language
     from twinrun.languages.context import Context
     from twinrun.languages.outcome import LimitReached, Outcome, ProgramError, Unsupported
     from twinrun.languages.source import Inputs, Rejected, Source
-    from twinrun.laws import Law, NotApplicable, Trial
+    from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
+    from twinrun.model.errors import EngineStartError, TwinrunError, UsageError
+    from twinrun.model.language import Language
+    from twinrun.model.law import Law, NotApplicable, Trial
+    from twinrun.model.verdict import Verdict
     from twinrun.reports.model import Finding
-    from twinrun.request import Request, engine
-    from twinrun.verdict import Verdict
 
 __all__ = [
     "Choices", "Claim", "Context", "EngineStartError", "Finding", "Growth", "Inputs", "Language", "Law",
@@ -34,17 +34,17 @@ _HOMES = {
     "api": ("Result", "assert_agrees", "cases", "check", "evaluate"),
     "claims.catalogue": ("claims_of",),
     "claims.testing": ("assert_claim",),
-    "claims.model": ("Claim", "Growth", "Saving", "Speedup", "Workload"),
-    "errors": ("EngineStartError", "TwinrunError", "UsageError"),
+    "engines.request": ("Request", "engine"),
     "generators.choices": ("Choices",),
-    "language": ("Language",),
     "languages.context": ("Context",),
     "languages.outcome": ("LimitReached", "Outcome", "ProgramError", "Unsupported"),
     "languages.source": ("Inputs", "Rejected", "Source"),
-    "laws": ("Law", "NotApplicable", "Trial"),
+    "model.claim": ("Claim", "Growth", "Saving", "Speedup", "Workload"),
+    "model.errors": ("EngineStartError", "TwinrunError", "UsageError"),
+    "model.language": ("Language",),
+    "model.law": ("Law", "NotApplicable", "Trial"),
+    "model.verdict": ("Verdict",),
     "reports.model": ("Finding",),
-    "request": ("Request", "engine"),
-    "verdict": ("Verdict",),
 }
 
 if not TYPE_CHECKING:  # Or type checkers would accept any misspelt name.

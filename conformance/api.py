@@ -9,19 +9,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twinrun.callbacks import guarded
+from twinrun.engines.callbacks import guarded
 from twinrun.engines.function import read_answer
-from twinrun.engines.single import evaluate_once
-from twinrun.engines.specs import OPTIMIZED, REFERENCE, EngineSpec, spec_name
-from twinrun.errors import UsageError
+from twinrun.engines.registry import LanguageSpec, find_language
+from twinrun.engines.request import Request
+from twinrun.engines.specs import OPTIMIZED, REFERENCE, EngineSpec, evaluate_once, spec_name
+from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
-from twinrun.registry import LanguageSpec, find_language
-from twinrun.request import Request
-from twinrun.settings import Settings
-from twinrun.wire import outcome_to_json
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -57,7 +56,7 @@ class Result:
         return self.passed
 
     def __repr__(self) -> str:
-        from twinrun.summary import summarize
+        from twinrun.reports.terminal import summarize
 
         return f"{summarize(self.report)}\n\nseed {self.report.invocations[0].seed}"
 
@@ -84,10 +83,10 @@ def check(
     An engine is a spec or a function of a `Request`. With `out`, saved findings run first, and the findings
     and the report are written there. Raises `UsageError` and `EngineStartError`.
     """
-    from twinrun.invocation import Recorder, seeded
-    from twinrun.runs.check import run_check
-    from twinrun.runs.output import output_to
-    from twinrun.runs.pairing import pair_up
+    from twinrun.runner.check import run_check
+    from twinrun.runner.invocation import Recorder, seeded
+    from twinrun.runner.output import output_to
+    from twinrun.runner.targets import targets_of
 
     settings = Settings(
         engine=(spec_name(engine),),
@@ -103,10 +102,10 @@ def check(
         known=None if known is None else Path(known),
     )
     settings = seeded(settings if out is None else replace(settings, out=Path(out)))
-    pairings = pair_up([language], [engine], reference, settings, fail_fast=fail_fast)
+    targets = targets_of([language], [engine], reference, settings, fail_fast=fail_fast)
     recorder = Recorder(f"twinrun.check({find_language(language).name!r})", settings)
     with nullcontext() if out is None else output_to(settings.out) as output:
-        conclusion = run_check(pairings, recorder, output)
+        conclusion = run_check(targets, recorder, output)
         if output:
             output.publish(conclusion.report)
     if out is None:
@@ -140,9 +139,9 @@ def evaluate(
 
 def cases(language: LanguageSpec, features: Iterable[str] | None = None) -> SearchStrategy[Request]:
     """A Hypothesis strategy for a language's cases, each with a random subset of the features."""
-    from twinrun.corpus import chosen_features
     from twinrun.generators.choices import swarm
     from twinrun.generators.strategy import strategy_of
+    from twinrun.runner.corpus import chosen_features
 
     found = find_language(language)
     allowed = chosen_features(found, None if features is None else _names(features))

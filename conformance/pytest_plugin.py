@@ -10,8 +10,8 @@ import pytest
 
 if TYPE_CHECKING:
     from twinrun.api import Result
+    from twinrun.engines.registry import LanguageSpec
     from twinrun.engines.specs import EngineSpec
-    from twinrun.registry import LanguageSpec
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -24,9 +24,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def twinrun_check(request: pytest.FixtureRequest) -> Callable[..., Result]:
     """`twinrun.check` with the project's settings, which fails the test unless the engine passes."""
     import twinrun
-    from twinrun.digest import digest
-    from twinrun.registry import resolve_names
-    from twinrun.settings import DEFAULT_KNOWN, load_settings
+    from twinrun.engines.registry import resolve_names
+    from twinrun.model.digest import digest
+    from twinrun.model.settings import DEFAULT_KNOWN, load_settings
 
     root = request.config.rootpath
     settings = load_settings(root)

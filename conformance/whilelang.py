@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from twinrun.builtin.while_ import LANGUAGE
-from twinrun.errors import TwinrunError
+from twinrun.engines.request import Request, engine
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import LimitReached, ProgramError
@@ -36,8 +36,8 @@ from twinrun.languages.while_.syntax import (
     walk,
 )
 from twinrun.languages.while_.validation import require_program
+from twinrun.model.errors import TwinrunError
 from twinrun.reference.while_.denotation import evaluate
-from twinrun.request import Request, engine
 
 __all__ = [
     "Add", "And", "Assign", "Bool", "BoolExpr", "Case", "Command", "Const", "Counterexample", "If", "IntExpr",

@@ -7,15 +7,14 @@ import hypothesis
 import pytest
 
 import twinrun
-from twinrun.builtin import BUILT_IN
 from twinrun.engines.base import evaluate_safely
+from twinrun.engines.registry import BUILT_IN, find_language
+from twinrun.engines.wire import outcome_from_json, outcome_to_json
 from twinrun.generators.choices import SeededChoices, swarm
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
-from twinrun.registry import find_language
-from twinrun.runs.seeded import seeded_case
-from twinrun.verdict import incomparable
-from twinrun.wire import outcome_from_json, outcome_to_json
+from twinrun.model.verdict import incomparable
+from twinrun.runner.sources.seeded import seeded_case
 
 pytestmark = pytest.mark.parametrize("name", BUILT_IN)
 

@@ -8,9 +8,9 @@ import pytest
 
 from twinrun.builtin.unify import LANGUAGE
 from twinrun.engines.specs import load_evaluator, open_engine
-from twinrun.errors import EngineStartError
-from twinrun.language import Peer
-from twinrun.settings import Settings
+from twinrun.model.errors import EngineStartError
+from twinrun.model.language import Peer
+from twinrun.model.settings import Settings
 
 
 def with_peer(monkeypatch, version):

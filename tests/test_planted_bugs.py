@@ -6,11 +6,11 @@ from importlib import import_module
 
 import pytest
 
-from twinrun.builtin import BUILT_IN
-from twinrun.errors import TwinrunError
+from twinrun.engines.registry import BUILT_IN
+from twinrun.model.errors import TwinrunError
+from twinrun.model.settings import Settings
 from twinrun.mutants.catalogue import catalogued, hunt_all
 from twinrun.mutants.planting import edited
-from twinrun.settings import Settings
 
 SETTINGS = Settings(seed=1, examples=10_000, jobs=1, timeout=5, reduce_time=120)
 A_FEW_LINES = 20

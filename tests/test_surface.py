@@ -9,11 +9,10 @@ from pathlib import Path
 
 import twinrun
 import twinrun.whilelang
-from twinrun.builtin import BUILT_IN
 from twinrun.cli import twinrun as command_line
+from twinrun.engines.registry import BUILT_IN, find_language
 from twinrun.engines.specs import engine_names
-from twinrun.registry import find_language
-from twinrun.settings import Settings
+from twinrun.model.settings import Settings
 
 PINNED = Path(__file__).with_name("formats") / "surface.txt"
 INTERNAL_FIELDS = {

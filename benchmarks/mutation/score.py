@@ -20,11 +20,11 @@ from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
 
 import twinrun.optimized
-from twinrun.builtin import BUILT_IN
-from twinrun.errors import TwinrunError
+from twinrun.engines.registry import BUILT_IN
+from twinrun.model.errors import TwinrunError
+from twinrun.model.mutant import Mutant
+from twinrun.model.settings import Settings
 from twinrun.mutants.catalogue import hunt_all
-from twinrun.mutants.model import Mutant
-from twinrun.settings import Settings
 
 OPTIMIZED = Path(twinrun.optimized.__file__).parent
 EQUIVALENT = Path(__file__).parent / "equivalent"
@@ -135,9 +135,9 @@ def main(
     fates = dict(map(json.loads, log.read_text().splitlines())) if log and log.exists() else {}
     fates = {name: fate for name, fate in fates.items() if fate != "survived"}
     fates = dict.fromkeys(listed, "equivalent") | fates
-    quarries = [(site.language, site.mutant()) for site in chosen if site.id not in fates]
+    bugs = [(site.language, site.mutant()) for site in chosen if site.id not in fates]
     settings = Settings(seed=seed, examples=examples, jobs=jobs, timeout=2, reduce_time=0)
-    for (language, mutant), result in hunt_all(quarries, settings):
+    for (language, mutant), result in hunt_all(bugs, settings):
         if isinstance(result, TwinrunError):
             if not re.search(r"in plant\b|loading it raised|in find_language", str(result)):
                 click.echo(f"error in {mutant.id}, counted as a survivor: {result}")

@@ -13,8 +13,8 @@ from side_by_side.table import OURS, Cost, Failed, Row, Table, Unsound, package_
 from twinrun.claims.catalogue import claims_of
 from twinrun.claims.contenders import Contender, RunFailed
 from twinrun.claims.exercise import Exercise, WrongAnswer
-from twinrun.claims.model import Claim
-from twinrun.settings import Settings
+from twinrun.model.claim import Claim
+from twinrun.model.settings import Settings
 
 _SIZE = 10_000
 _PROLOG = "SWI-Prolog"

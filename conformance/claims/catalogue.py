@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any
 
 from twinrun.claims.callbacks import misfit
-from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.claims.samples import METRICS
+from twinrun.engines.loading import load_declared
+from twinrun.engines.registry import every_spec, find_language, resolve_names
 from twinrun.engines.specs import OPTIMIZED
-from twinrun.errors import UsageError
 from twinrun.languages.suggest import suggestion
-from twinrun.loading import load_declared
-from twinrun.registry import every_spec, find_language, resolve_names
-from twinrun.settings import Settings
+from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
 
 
 def claims_of(language: str) -> list[Claim]:

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from twinrun.claims.model import engine_label
 from twinrun.claims.relocation import Move
 from twinrun.engines.resident import failed
 from twinrun.engines.specs import OPTIMIZED, REFERENCE
-from twinrun.errors import EngineStartError, UsageError
+from twinrun.model.claim import engine_label
+from twinrun.model.errors import EngineStartError, UsageError
+from twinrun.model.settings import Settings
 from twinrun.processes import usage
 from twinrun.processes.child import Child, ChildFailure
-from twinrun.settings import Settings
 
 Mode = Literal["count", "time", "trace"]
 

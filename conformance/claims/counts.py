@@ -4,10 +4,10 @@ from pathlib import Path
 
 import msgspec
 
-from twinrun.claims.model import Claim
-from twinrun.errors import UsageError
 from twinrun.languages.files import read_source
 from twinrun.languages.source import Rejected
+from twinrun.model.claim import Claim
+from twinrun.model.errors import UsageError
 from twinrun.reports.model import ClaimResult
 from twinrun.reports.storage import write_atomically
 

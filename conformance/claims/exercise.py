@@ -10,15 +10,15 @@ from typing import Any
 
 from twinrun.claims.callbacks import raised
 from twinrun.claims.contenders import Contender, Mode, ProbeProcess, RunFailed, Site
-from twinrun.claims.model import Claim
 from twinrun.claims.samples import METRICS, Sample
-from twinrun.errors import UsageError
+from twinrun.engines.registry import find_language
+from twinrun.engines.wire import outcome_from_json
 from twinrun.languages.files import read_source
 from twinrun.languages.source import Inputs
-from twinrun.registry import find_language
-from twinrun.settings import Settings
-from twinrun.verdict import brief
-from twinrun.wire import outcome_from_json
+from twinrun.model.claim import Claim
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
+from twinrun.model.verdict import brief
 
 
 class Exercise:

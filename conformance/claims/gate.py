@@ -9,12 +9,12 @@ from twinrun.claims.exercise import Exercise, WrongAnswer
 from twinrun.claims.growth import Sizes, landmarks
 from twinrun.claims.judging import Judgement
 from twinrun.claims.measuring import Trial, confirming, failed_result, result_of
-from twinrun.claims.model import Claim
 from twinrun.claims.regressions import in_words, judge_change
 from twinrun.claims.samples import JUDGED_ROUNDS, MOST_ROUNDS, Record, Round, Sample
-from twinrun.errors import TwinrunError
+from twinrun.model.claim import Claim
+from twinrun.model.errors import TwinrunError
+from twinrun.model.settings import Settings
 from twinrun.reports.model import ClaimResult
-from twinrun.settings import Settings
 
 _RUNAWAY_FACTOR, _RUNAWAY_SECONDS = 3, 0.3
 """A candidate this much slower is not given the larger sizes, on which it might take hours."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from twinrun.claims.growth import Sizes, is_exponential, net_exponent, rises, slope, steepening, upper_slope
-from twinrun.claims.model import Claim, Growth, Metric, Saving, Speedup
 from twinrun.claims.samples import Record, differences, estimate, shared_risk
+from twinrun.model.claim import Claim, Growth, Metric, Saving, Speedup
 from twinrun.reports.model import ClaimVerdict
 from twinrun.reports.text import figure
 

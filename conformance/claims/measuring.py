@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from twinrun.claims.contenders import Contender, ProbeProcess, RunFailed
 from twinrun.claims.exercise import Exercise
 from twinrun.claims.judging import Judgement, judge
-from twinrun.claims.model import Claim, Growth, Speedup, engine_label
 from twinrun.claims.samples import JUDGED_ROUNDS, MOST_ROUNDS, Record
+from twinrun.model.claim import Claim, Growth, Speedup, engine_label
+from twinrun.model.settings import Settings
 from twinrun.reports.model import ClaimResult
-from twinrun.settings import Settings
 
 Trial = tuple[Judgement, Sequence[Record]]
 

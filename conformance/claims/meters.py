@@ -11,15 +11,15 @@ from typing import Any
 from twinrun.engines.base import Engine, evaluate_safely
 from twinrun.engines.command import CommandEngine
 from twinrun.engines.function import read_answer
+from twinrun.engines.loading import load_object
+from twinrun.engines.request import Request
 from twinrun.engines.specs import engine_names, is_foreign, load_evaluator, open_engine, unknown_engine
-from twinrun.errors import TwinrunError, cannot_start
-from twinrun.language import Language
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
-from twinrun.loading import load_object
+from twinrun.model.errors import TwinrunError, cannot_start
+from twinrun.model.language import Language
+from twinrun.model.settings import Settings
 from twinrun.processes import usage
-from twinrun.request import Request
-from twinrun.settings import Settings
 
 _LEAST_BYTES = 1 << 18
 """Less than this is lost among pages that were already there."""

@@ -1,40 +1,40 @@
 """The three things that `twinrun bench` can do with a list of claims."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from twinrun.builtin import BUILT_IN
 from twinrun.claims.contenders import Contender, ProbeProcess, Site
 from twinrun.claims.counts import Counts, check_drift
 from twinrun.claims.gate import compare
 from twinrun.claims.measuring import count, measure
-from twinrun.claims.model import Claim
 from twinrun.claims.revisions import built_sites
-from twinrun.claims.workers import Task
+from twinrun.engines.registry import BUILT_IN, find_language
 from twinrun.engines.specs import engine_names, is_foreign
-from twinrun.errors import UsageError
-from twinrun.registry import find_language
+from twinrun.model.claim import Claim
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
 from twinrun.reports.model import ClaimResult
-from twinrun.settings import Settings
+
+Measure = Callable[[Claim], ClaimResult]
 
 
-def in_full(settings: Settings) -> Task:
+def in_full(settings: Settings) -> Measure:
     return lambda claim: measure(claim, settings).result
 
 
-def quickly(settings: Settings, recorded: Counts) -> Task:
+def quickly(settings: Settings, recorded: Counts) -> Measure:
     # Counts do not depend on the process, so each worker keeps one until it ends.
     probe = ProbeProcess(Site(), settings)
 
-    def task(claim: Claim) -> ClaimResult:
+    def perform(claim: Claim) -> ClaimResult:
         result = count(claim, settings, probe)
         if is_foreign(claim.engine) or claim.language not in BUILT_IN:
             probe.close()  # Users' files may have modules of the same name.
         check_drift(claim, result, recorded)
         return result
 
-    return task
+    return perform
 
 
 def _names_an_engine(baseline: str, claims: Sequence[Claim]) -> bool:
@@ -43,11 +43,13 @@ def _names_an_engine(baseline: str, claims: Sequence[Claim]) -> bool:
 
 
 @contextmanager
-def against(baseline: str, build: str | None, claims: Sequence[Claim], settings: Settings) -> Iterator[Task]:
+def against(
+    baseline: str, build: str | None, claims: Sequence[Claim], settings: Settings
+) -> Iterator[Measure]:
     """The gate. The baseline is an engine's spec, or else a git revision."""
 
-    def gate(here: Site, there: Site, engine: str | None) -> Task:
-        def task(claim: Claim) -> ClaimResult:
+    def gate(here: Site, there: Site, engine: str | None) -> Measure:
+        def perform(claim: Claim) -> ClaimResult:
             candidate = Contender(claim.language, claim.engine, tuple(claim.without), here)
             if engine is None:
                 other = replace(candidate, site=there)
@@ -57,7 +59,7 @@ def against(baseline: str, build: str | None, claims: Sequence[Claim], settings:
                 other = Contender(claim.language, engine, kept if engine == claim.engine else (), there)
             return compare(claim, candidate, other, settings)
 
-        return task
+        return perform
 
     if not _names_an_engine(baseline, claims):
         with built_sites(baseline, build) as (new, old):

@@ -24,17 +24,17 @@ from typing import Any
 
 from twinrun.claims.meters import Meter, PythonMeter, open_meter
 from twinrun.claims.relocation import Move
+from twinrun.engines.registry import find_language
 from twinrun.engines.specs import check_switches
-from twinrun.errors import TwinrunError, UsageError
-from twinrun.language import Language
+from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
 from twinrun.languages.files import read_source
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs
-from twinrun.registry import find_language
-from twinrun.settings import Settings
-from twinrun.wire import outcome_to_json
+from twinrun.model.errors import TwinrunError, UsageError
+from twinrun.model.language import Language
+from twinrun.model.settings import Settings
 
 _ENOUGH_SECONDS = 0.02
 """A shorter run is repeated until this much has passed, and the median is taken."""

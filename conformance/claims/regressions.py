@@ -6,8 +6,8 @@ from functools import partial
 from twinrun.claims.growth import Sizes, is_exponential, net_exponent, rises, upper_slope
 from twinrun.claims.intervals import RISK
 from twinrun.claims.judging import ALLOWANCE, Judgement, combine, verdict_of
-from twinrun.claims.model import Claim, Metric
 from twinrun.claims.samples import METRICS, Record, differences, estimate, shared_risk
+from twinrun.model.claim import Claim, Metric
 from twinrun.reports.text import figure
 
 _SHAPES = {1: "linear", 2: "quadratic", 3: "cubic"}

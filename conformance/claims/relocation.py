@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 
 from twinrun.engines.command import split_command
-from twinrun.loading import split_spec
+from twinrun.engines.loading import split_spec
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from pathlib import Path
 from twinrun.claims.contenders import Site
 from twinrun.claims.relocation import Move
 from twinrun.engines.command import split_command
-from twinrun.errors import EngineStartError, UsageError
-from twinrun.settings import read_toml
+from twinrun.model.errors import EngineStartError, UsageError
+from twinrun.model.settings import read_toml
 
 _SUBMODULE = "160000"
 

@@ -6,7 +6,7 @@ from statistics import median
 
 from twinrun.claims.growth import Costs, is_exponential, slope
 from twinrun.claims.intervals import LOOKS, RISK, Interval, sequential_interval
-from twinrun.claims.model import Metric
+from twinrun.model.claim import Metric
 from twinrun.reports.model import Series
 
 METRICS: tuple[Metric, ...] = ("work", "time", "memory")

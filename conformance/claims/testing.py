@@ -8,10 +8,10 @@ import msgspec
 from twinrun.claims.catalogue import checked
 from twinrun.claims.intervals import FEWEST
 from twinrun.claims.measuring import Measured, fail_if_inconclusive, measure
-from twinrun.claims.model import Claim
 from twinrun.claims.wording import describe
+from twinrun.model.claim import Claim
+from twinrun.model.settings import Settings
 from twinrun.reports.status import claim_passed
-from twinrun.settings import Settings
 
 
 def assert_claim(

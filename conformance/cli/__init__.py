@@ -9,10 +9,10 @@ from typing import NoReturn
 
 import click
 
-from twinrun.errors import TwinrunError, UsageError
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Stop
 from twinrun.languages.suggest import suggestion
+from twinrun.model.errors import TwinrunError, UsageError, unexpected
 
 # Each is the module of that name, imported only when it runs.
 _COMMANDS = {
@@ -93,8 +93,6 @@ def _run() -> int:
     except OSError as error:
         return _failed(f"error: {error}", 3)
     except Exception as error:
-        from twinrun.callbacks import unexpected
-
         return _failed(f"error: {unexpected(error)}", 3)
 
 

@@ -13,17 +13,17 @@ from twinrun.claims import plans
 from twinrun.claims.catalogue import aimed, chosen_claims
 from twinrun.claims.counts import COUNTS_FILE, counts_of, load_counts, save_counts
 from twinrun.claims.measuring import fail_if_inconclusive
-from twinrun.claims.model import Claim
 from twinrun.claims.ticker import Ticker
 from twinrun.claims.wording import describe, tally
-from twinrun.claims.workers import Task, perform_all
 from twinrun.cli.finish import finish, prepare
 from twinrun.cli.options import chosen_languages, command_line, setting_options, settings_from
-from twinrun.errors import EngineStartError, TwinrunError, UsageError
-from twinrun.invocation import Recorder
+from twinrun.model.claim import Claim
+from twinrun.model.errors import EngineStartError, TwinrunError, UsageError
+from twinrun.model.settings import Settings
+from twinrun.processes.pool import perform_all
 from twinrun.reports.model import FORMAT, ClaimResult, Report
-from twinrun.runs.session import Conclusion
-from twinrun.settings import Settings
+from twinrun.runner.invocation import Recorder
+from twinrun.runner.scheduler import Conclusion
 
 
 @click.command("bench")
@@ -78,8 +78,8 @@ def command(
         run = partial(_run, claims=claims, settings=settings, recorder=recorder, ticker=ticker, strict=strict)
         if baseline is not None:
             ticker.announce(f"{'building' if build else 'preparing'} both sides, to compare with {baseline}")
-            with plans.against(baseline, build, claims, settings) as task:
-                conclusion = run(task)
+            with plans.against(baseline, build, claims, settings) as measure:
+                conclusion = run(measure)
         elif quick:
             conclusion = run(plans.quickly(settings, {} if record else recorded))
         else:
@@ -91,7 +91,12 @@ def command(
 
 
 def _run(
-    task: Task, claims: Sequence[Claim], settings: Settings, recorder: Recorder, ticker: Ticker, strict: bool
+    measure: plans.Measure,
+    claims: Sequence[Claim],
+    settings: Settings,
+    recorder: Recorder,
+    ticker: Ticker,
+    strict: bool,
 ) -> Conclusion:
     done: dict[int, ClaimResult | TwinrunError] = {}
     report = Report(format=FORMAT)
@@ -107,12 +112,14 @@ def _run(
 
     ticker.announce(status())
     try:
-        with closing(perform_all(task, claims, settings.workers)) as performed:
+        with closing(perform_all(measure, claims, settings.workers)) as performed:
             for index, result in performed:
                 if isinstance(result, ClaimResult):
                     measured |= bool(result.series or result.problems)
                     if strict:
                         fail_if_inconclusive(result)
+                else:
+                    result = type(result)(f"{claims[index].id}: {result}")
                 done[index] = result
                 # In the order of the claims, whichever worker ends first.
                 while shown in done:

@@ -14,9 +14,9 @@ from twinrun.cli.options import (
     settings_from,
 )
 from twinrun.cli.progress import progress
-from twinrun.invocation import Recorder, seeded
-from twinrun.runs.check import run_check
-from twinrun.runs.pairing import pair_up
+from twinrun.runner.check import run_check
+from twinrun.runner.invocation import Recorder, seeded
+from twinrun.runner.targets import targets_of
 
 
 @click.command("check")
@@ -28,11 +28,11 @@ def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given
     """Compare engines with the reference: saved findings first, then generated cases and laws."""
     settings = seeded(settings_from(given))
     languages = chosen_languages(names, settings)
-    pairings = pair_up(
+    targets = targets_of(
         languages, settings.engine, settings.reference, settings, accept=bool(accept), fail_fast=fail_fast
     )
     output = prepare(settings, accept)
     click.echo(f"twinrun check, seed {settings.seed}\n")
-    with progress(lambda track: track.cases / settings.examples) as observe:
-        conclusion = run_check(pairings, Recorder(command_line(), settings), output, observe)
+    with progress(lambda schedule: schedule.cases / settings.examples) as observe:
+        conclusion = run_check(targets, Recorder(command_line(), settings), output, observe)
     return finish(conclusion, output, settings, accept)

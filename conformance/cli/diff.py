@@ -18,11 +18,11 @@ from twinrun.cli.options import (
     settings_from,
 )
 from twinrun.cli.progress import progress
-from twinrun.invocation import Recorder
+from twinrun.engines.registry import find_language, resolve_names
 from twinrun.languages.source import Inputs
-from twinrun.registry import find_language, resolve_names
-from twinrun.runs.diff import gather, run_diff
-from twinrun.runs.pairing import pair_up
+from twinrun.runner.diff import gather, run_diff
+from twinrun.runner.invocation import Recorder
+from twinrun.runner.targets import targets_of
 
 
 @click.command("diff")
@@ -37,9 +37,11 @@ def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
     language = given["language"] and resolve_names([given["language"]], settings.languages)[0]
     files = gather(paths, language, settings.languages, Inputs(encoding=given["encoding"]))
     inputs = inputs_from(given, [find_language(spec) for spec in files])
-    pairings = pair_up(list(files), settings.engine, settings.reference, settings, accept=bool(accept))
+    targets = targets_of(list(files), settings.engine, settings.reference, settings, accept=bool(accept))
     output = prepare(settings, accept)
     recorder = Recorder(command_line(), settings)
-    with progress(lambda track: track.progress.batches / len(files[str(track.pairing.language)])) as observe:
-        conclusion = run_diff(pairings, files, inputs, given["fuel"], recorder, output, observe)
+    with progress(
+        lambda schedule: schedule.progress.batches / len(files[str(schedule.target.language)])
+    ) as observe:
+        conclusion = run_diff(targets, files, inputs, given["fuel"], recorder, output, observe)
     return finish(conclusion, output, settings, accept)

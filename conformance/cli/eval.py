@@ -8,19 +8,19 @@ from typing import Any
 
 import click
 
-from twinrun.callbacks import guarded
 from twinrun.cli.options import PATH, input_options, inputs_from, setting_options, settings_from
-from twinrun.engines.single import evaluate_once
-from twinrun.errors import UsageError
-from twinrun.language import Language
+from twinrun.engines.callbacks import guarded
+from twinrun.engines.registry import find_language, resolve_names, spec_for_file, unknown_extension
+from twinrun.engines.specs import evaluate_once
+from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
 from twinrun.languages.files import decode, read_source
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.source import Source
 from twinrun.languages.suggest import suggestion
-from twinrun.registry import find_language, resolve_names, spec_for_file, unknown_extension
+from twinrun.model.errors import UsageError
+from twinrun.model.language import Language
 from twinrun.reports.text import visible
-from twinrun.wire import outcome_to_json
 
 _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "unsupported": 2, "crash": 3}
 

@@ -2,14 +2,14 @@
 
 import click
 
-from twinrun.errors import UsageError
 from twinrun.findings.known import append_known
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import DEFAULT_KNOWN, Settings
 from twinrun.reports.model import Finding, Report
+from twinrun.reports.terminal import summarize
 from twinrun.reports.text import visible
-from twinrun.runs.output import Output, output_to
-from twinrun.runs.session import Conclusion
-from twinrun.settings import DEFAULT_KNOWN, Settings
-from twinrun.summary import summarize
+from twinrun.runner.output import Output, output_to
+from twinrun.runner.scheduler import Conclusion
 
 
 def prepare(settings: Settings, accept: str | None = None) -> Output:

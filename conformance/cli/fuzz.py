@@ -17,12 +17,12 @@ from twinrun.cli.options import (
     settings_from,
 )
 from twinrun.cli.progress import progress
-from twinrun.errors import UsageError
-from twinrun.invocation import Recorder
-from twinrun.runs.fuzz import open_campaign, run_fuzz
-from twinrun.runs.pairing import pair_up
-from twinrun.runs.track import Track
-from twinrun.settings import Settings
+from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
+from twinrun.runner.fuzz import open_campaign, run_fuzz
+from twinrun.runner.invocation import Recorder
+from twinrun.runner.schedule import Schedule
+from twinrun.runner.targets import targets_of
 
 
 @click.command("fuzz")
@@ -46,19 +46,19 @@ def command(
     examples = given["examples"]
     seconds = float("inf") if examples and given["time"] is None else settings.time
     languages = chosen_languages(names, settings)
-    pairings = pair_up(languages, settings.engine, settings.reference, settings, accept=bool(accept))
-    campaign = open_campaign(pairings, _shard(shard), resume)
+    targets = targets_of(languages, settings.engine, settings.reference, settings, accept=bool(accept))
+    campaign = open_campaign(targets, _shard(shard), resume)
     output = prepare(settings, accept)
     recorder = Recorder(command_line(), replace(settings, seed=campaign.seed))
     started = time.monotonic()
 
-    def share(track: Track) -> float:
-        by_count = track.cases * campaign.shard[1] / examples if examples else 0.0
+    def share(schedule: Schedule) -> float:
+        by_count = schedule.cases * campaign.shard[1] / examples if examples else 0.0
         return max((time.monotonic() - started) / seconds, by_count)
 
     with progress(share) as observe:
         conclusion = run_fuzz(
-            pairings,
+            targets,
             campaign,
             recorder,
             output,

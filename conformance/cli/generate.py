@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from twinrun.callbacks import guarded
 from twinrun.cli.options import PATH, setting_options, settings_from
-from twinrun.corpus import chosen_features, write_corpus
-from twinrun.invocation import seeded
+from twinrun.engines.callbacks import guarded
+from twinrun.engines.registry import check_features, every_spec, find_language, resolve_names
 from twinrun.processes import watchdog
-from twinrun.registry import check_features, every_spec, find_language, resolve_names
 from twinrun.reports.text import plural
-from twinrun.runs.output import claimed
+from twinrun.runner.corpus import chosen_features, write_corpus
+from twinrun.runner.invocation import seeded
+from twinrun.runner.output import claimed
 
 
 @click.command("generate")

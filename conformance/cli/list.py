@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
+from twinrun.engines.registry import every_spec, find_language, resolve_names
 from twinrun.engines.specs import OPTIMIZED, REFERENCE, is_installed
-from twinrun.language import Language
-from twinrun.registry import every_spec, find_language, resolve_names
-from twinrun.settings import load_settings
+from twinrun.model.language import Language
+from twinrun.model.settings import load_settings
 
 
 @click.command("list")

@@ -8,13 +8,13 @@ import click
 
 from twinrun.cli.finish import prepare
 from twinrun.cli.options import chosen_languages, command_line, setting_options, settings_from
-from twinrun.errors import TwinrunError
-from twinrun.invocation import Recorder, seeded
+from twinrun.model.errors import TwinrunError
+from twinrun.model.settings import FULL_SIZE, Settings
 from twinrun.mutants.catalogue import catalogued, hunt_all
 from twinrun.reports.model import FORMAT, MutantResult, Report
 from twinrun.reports.text import visible
-from twinrun.runs.session import Conclusion
-from twinrun.settings import FULL_SIZE, Settings
+from twinrun.runner.invocation import Recorder, seeded
+from twinrun.runner.scheduler import Conclusion
 
 
 @click.command("mutants")
@@ -32,13 +32,13 @@ def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
     settings = seeded(
         replace(settings_from(given), engine=Settings.engine, reference=Settings.reference, without=())
     )
-    quarries = catalogued(chosen_languages(names, replace(settings, languages=())), only)
+    bugs = catalogued(chosen_languages(names, replace(settings, languages=())), only)
     output = prepare(settings)
     recorder = Recorder(command_line(), settings)
     report, errors = Report(format=FORMAT), []
     click.echo(f"twinrun mutants, seed {settings.seed}\n")
     try:
-        for _, result in hunt_all(quarries, settings):
+        for _, result in hunt_all(bugs, settings):
             if isinstance(result, TwinrunError):
                 errors.append(result)
                 click.echo(visible(f"error: {result}"), err=True)
@@ -47,11 +47,11 @@ def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
                 click.echo(_line(result))
     except KeyboardInterrupt:
         report.partial = True
-    order = [(language, mutant.id) for language, mutant in quarries]
+    order = [(language, mutant.id) for language, mutant in bugs]
     report.mutants.sort(key=lambda result: order.index((result.language, result.id)))
     report.invocations = [recorder.invocation()]
     output.publish(report)
-    click.echo(f"\n{_score(report.mutants, len(quarries))}; report in {settings.out / 'index.html'}")
+    click.echo(f"\n{_score(report.mutants, len(bugs))}; report in {settings.out / 'index.html'}")
     return Conclusion(report, errors).exit_status
 
 

@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 import click
 
-from twinrun.errors import UsageError
-from twinrun.language import Language
+from twinrun.engines.registry import every_spec, resolve_names
 from twinrun.languages.source import Inputs
 from twinrun.languages.suggest import suggestion
-from twinrun.registry import every_spec, resolve_names
-from twinrun.settings import HANG_REDUCE_TIME, REDUCE_TIME, Settings, load_settings
+from twinrun.model.errors import UsageError
+from twinrun.model.language import Language
+from twinrun.model.settings import HANG_REDUCE_TIME, REDUCE_TIME, Settings, load_settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

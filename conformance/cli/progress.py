@@ -8,16 +8,16 @@ from contextlib import contextmanager
 
 import click
 
+from twinrun.engines.registry import name_of
 from twinrun.engines.specs import spec_name
-from twinrun.registry import find_language
 from twinrun.reports.text import visible
-from twinrun.runs.schedule import Observer
-from twinrun.runs.track import Track
+from twinrun.runner.schedule import Schedule
+from twinrun.runner.scheduler import Observer
 
 _LINE_SECONDS = 15
 
-Share = Callable[[Track], float]
-"""How much of a track is done, from 0 to 1."""
+Share = Callable[[Schedule], float]
+"""How much of a schedule is done, from 0 to 1."""
 
 
 @contextmanager
@@ -39,10 +39,10 @@ def progress(share: Share) -> Iterator[Observer]:
     display = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True)
     bars: dict[str, TaskID] = {}
 
-    def observe(track: Track) -> None:
-        if (title := _title(track)) not in bars:
+    def observe(schedule: Schedule) -> None:
+        if (title := _title(schedule)) not in bars:
             bars[title] = display.add_task(title, total=1, counts="")
-        display.update(bars[title], completed=share(track), counts=_counts(track), refresh=True)
+        display.update(bars[title], completed=share(schedule), counts=_counts(schedule), refresh=True)
 
     with display:
         yield observe
@@ -52,19 +52,19 @@ def _lines(share: Share) -> Observer:
     last: dict[str, float] = {}
     started = time.monotonic()
 
-    def observe(track: Track) -> None:
-        title, now = _title(track), time.monotonic()
-        if track.error is None and now > last.get(title, started) + _LINE_SECONDS:
+    def observe(schedule: Schedule) -> None:
+        title, now = _title(schedule), time.monotonic()
+        if schedule.error is None and now > last.get(title, started) + _LINE_SECONDS:
             last[title] = now
-            click.echo(f"{title}: {min(share(track), 1):.0%}, {_counts(track)}", err=True)
+            click.echo(f"{title}: {min(share(schedule), 1):.0%}, {_counts(schedule)}", err=True)
 
     return observe
 
 
-def _title(track: Track) -> str:
-    return visible(f"{find_language(track.pairing.language).name} / {spec_name(track.pairing.engine)}")
+def _title(schedule: Schedule) -> str:
+    return visible(f"{name_of(schedule.target.language)} / {spec_name(schedule.target.engine)}")
 
 
-def _counts(track: Track) -> str:
-    found = {f.id for f in track.findings() if not f.known}
-    return f"{track.cases:,} cases" + (f", findings: {len(found)}" if found else "")
+def _counts(schedule: Schedule) -> str:
+    found = {f.id for f in schedule.findings() if not f.known}
+    return f"{schedule.cases:,} cases" + (f", findings: {len(found)}" if found else "")

@@ -6,14 +6,14 @@ from typing import Any
 import click
 
 from twinrun.cli.options import PATH, setting_options, settings_from
-from twinrun.errors import UsageError
+from twinrun.model.errors import UsageError
 from twinrun.reports.changes import compared_with
 from twinrun.reports.folder import PAGE_FILE, write_folder
 from twinrun.reports.merge import merge
 from twinrun.reports.overview import changes_line, headline, report_standing
 from twinrun.reports.status import passed
 from twinrun.reports.storage import ReportError, load_report
-from twinrun.runs.output import claimed
+from twinrun.runner.output import claimed
 
 
 @click.command("report")

@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from twinrun.errors import cannot_start
-from twinrun.language import Language
+from twinrun.engines.request import Declaration
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.suggest import suggestion
-from twinrun.request import Declaration
+from twinrun.model.errors import cannot_start
+from twinrun.model.language import Language
 
 Evaluator = Callable[[Any, Context], Outcome]
 

@@ -6,15 +6,15 @@ import shlex
 import time
 from typing import Any
 
+from twinrun.engines.request import Declaration, Request
 from twinrun.engines.resident import FLOOD_BYTES, ResidentEngine
-from twinrun.errors import UsageError, cannot_start
-from twinrun.language import Language
+from twinrun.engines.wire import malformed, outcome_from_json
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.model.errors import UsageError, cannot_start
+from twinrun.model.language import Language
+from twinrun.model.verdict import brief
 from twinrun.processes.child import Child
-from twinrun.request import Declaration, Request
-from twinrun.verdict import brief
-from twinrun.wire import malformed, outcome_from_json
 
 PROTOCOL = 1
 

@@ -10,9 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from twinrun.engines.command import split_command
+from twinrun.engines.loading import split_spec
+from twinrun.engines.registry import LanguageSpec, find_language
 from twinrun.engines.specs import EngineSpec, spec_name
-from twinrun.loading import split_spec
-from twinrun.registry import LanguageSpec, find_language
 
 _OURS = ("languages", "reference", "optimized", "generators")
 

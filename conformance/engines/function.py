@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 from twinrun.engines.base import Evaluator
-from twinrun.language import Language
+from twinrun.engines.request import Request
+from twinrun.engines.wire import STATUSES, malformed, outcome_from_json
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
-from twinrun.request import Request
-from twinrun.wire import STATUSES, malformed, outcome_from_json
+from twinrun.model.language import Language
 
 EngineFunction = Callable[[Request], Any]
 

@@ -9,17 +9,17 @@ from dataclasses import replace
 from typing import Any, BinaryIO
 
 from twinrun.engines.base import Evaluator, evaluate_safely
+from twinrun.engines.request import Declaration
 from twinrun.engines.resident import ResidentEngine
-from twinrun.errors import TwinrunError
-from twinrun.language import Language
+from twinrun.engines.wire import outcome_from_json, outcome_to_json
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.source import Inputs, Source
+from twinrun.model.errors import TwinrunError
+from twinrun.model.language import Language
 from twinrun.processes.child import Child
 from twinrun.processes.messages import framed, incoming, receive, reply
-from twinrun.request import Declaration
-from twinrun.wire import outcome_from_json, outcome_to_json
 
 Loader = Callable[[], tuple[Evaluator, Declaration]]
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from twinrun.callbacks import own_copy
 from twinrun.engines.base import Engine, Evaluator, evaluate_safely, timed_out
-from twinrun.language import Language
+from twinrun.engines.callbacks import own_copy
+from twinrun.engines.request import Declaration
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.model.language import Language
 from twinrun.processes import watchdog
-from twinrun.request import Declaration
 
 
 class LocalEngine(Engine):

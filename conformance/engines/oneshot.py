@@ -14,12 +14,12 @@ from typing import Any
 from twinrun.engines.base import ENDED, Engine
 from twinrun.engines.command import spawn, split_command
 from twinrun.engines.resident import failed
-from twinrun.errors import UsageError, cannot_start
-from twinrun.language import Language
+from twinrun.engines.wire import STATUSES, malformed, outcome_from_json
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.model.errors import UsageError, cannot_start
+from twinrun.model.language import Language
 from twinrun.processes.child import Child, ChildFailure
-from twinrun.wire import STATUSES, malformed, outcome_from_json
 
 UNKNOWN_ERROR = "unknown"
 """The kind of an error that is known only by its exit status."""

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from twinrun.engines.base import ENDED, Engine, timed_out
-from twinrun.errors import cannot_start
+from twinrun.engines.request import Declaration
+from twinrun.engines.wire import malformed
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.model.errors import cannot_start
 from twinrun.processes.child import Child, ChildFailure
-from twinrun.request import Declaration
-from twinrun.wire import malformed
 
 FLOOD_BYTES = 256 << 20
 

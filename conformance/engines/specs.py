@@ -3,22 +3,23 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeAlias
 
-from twinrun.callbacks import check_arguments
 from twinrun.engines.base import Engine, Evaluator
+from twinrun.engines.callbacks import check_arguments
 from twinrun.engines.function import EngineFunction, evaluator_of
+from twinrun.engines.loading import load_object, split_spec
 from twinrun.engines.local import LocalEngine
-from twinrun.errors import EngineStartError, UsageError
-from twinrun.language import Language, Peer, Tier
+from twinrun.engines.request import Declaration, declaration_of
 from twinrun.languages.context import AUTO, Context
-from twinrun.languages.outcome import Outcome
+from twinrun.languages.outcome import Outcome, Unsupported
 from twinrun.languages.suggest import suggestion
-from twinrun.loading import load_object, split_spec
-from twinrun.request import Declaration, declaration_of
-from twinrun.settings import Settings
+from twinrun.model.errors import EngineStartError, UsageError
+from twinrun.model.language import Language, Peer, Tier
+from twinrun.model.settings import Settings
 
 EngineSpec: TypeAlias = str | EngineFunction
 
@@ -159,3 +160,25 @@ def _installed_peer(name: str, language: Language[Any]) -> Peer:
     if not is_installed(peer):
         raise EngineStartError(f"the engine {name} is not installed\n  try: {peer.install}")
     return peer
+
+
+def evaluate_once(
+    spec: EngineSpec | None,
+    language: Language[Any],
+    case: object,
+    context: Context,
+    settings: Settings,
+    timeout: float | None = None,
+) -> Outcome:
+    """Without a spec, on the language's fastest engine."""
+    spec = spec or (OPTIMIZED if language.optimized else REFERENCE)
+    # A built-in engine runs here, where its output can stream, unless it may have to be killed.
+    with closing(open_engine(spec, language, settings, isolate=timeout is not None)) as engine:
+        check_switches(sorted(context.without), engine.switches)
+        if len(engine.features) < len(language.features) and (
+            lacking := language.features_of(case) - engine.features
+        ):
+            return Unsupported(
+                "feature", f"{engine.name} does not support {', '.join(sorted(lacking))}"
+            ).outcome()
+        return engine.run(case, context, timeout or float("inf"))

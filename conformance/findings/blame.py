@@ -2,20 +2,20 @@
 
 from itertools import combinations
 
-from twinrun.duel import Duel, Fault
+from twinrun.oracle.oracle import Fault, Oracle
 
 
-def blame(duel: Duel, fault: Fault) -> list[str]:
-    switches = [switch for switch in duel.engine.switches if switch not in duel.without]
+def blame(oracle: Oracle, fault: Fault) -> list[str]:
+    switches = [switch for switch in oracle.engine.switches if switch not in oracle.without]
 
     def cures(off: list[str] | tuple[str, ...]) -> bool:
-        return duel.also_without(off).is_right_on(fault)
+        return oracle.also_without(off).is_right_on(fault)
 
     # Each miss on a hang costs a time limit, so first see whether any switch is to blame.
     if not switches or fault.expected.status == "crash" or (fault.hangs and not cures(switches)):
         return []
     if singles := [switch for switch in switches if cures([switch])]:
-        return [_most_responsible(duel, fault, switches, singles)]
+        return [_most_responsible(oracle, fault, switches, singles)]
     if not cures(switches):
         return []
     needed = switches
@@ -29,9 +29,9 @@ def blame(duel: Duel, fault: Fault) -> list[str]:
     return needed
 
 
-def _most_responsible(duel: Duel, fault: Fault, switches: list[str], singles: list[str]) -> str:
+def _most_responsible(oracle: Oracle, fault: Fault, switches: list[str], singles: list[str]) -> str:
     """Of several that each cure it, one that goes wrong all alone: the others only lead the case to it."""
     for switch in singles if len(singles) > 1 else ():
-        if not duel.also_without(other for other in switches if other != switch).is_right_on(fault):
+        if not oracle.also_without(other for other in switches if other != switch).is_right_on(fault):
             return switch
     return singles[0]

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from msgspec.structs import replace
 
 from twinrun.findings.constructs import UNUSUAL_LITERALS
+from twinrun.oracle.signature import same_message
 from twinrun.reports.model import Finding, Run
-from twinrun.signature import same_message
 
 # Shares of constructs in common. `benchmarks/grouping.py` scores these on planted bugs.
 _ALIKE = 0.7

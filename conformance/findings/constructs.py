@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from twinrun.language import Language
 from twinrun.languages.tree import field_names, nodes
+from twinrun.model.language import Language
 
 UNUSUAL_LITERALS = frozenset({"non-ASCII text", "negative number", "large number", "fraction"})
 

@@ -1,20 +1,21 @@
-"""Turns a fault into the finding that reports show."""
+"""Turns a fault into the finding that reports show, and names the file in which it is saved."""
 
+import re
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from twinrun.digest import digest
-from twinrun.duel import Duel, Fault
 from twinrun.engines.specs import REFERENCE
+from twinrun.engines.wire import outcome_to_json
 from twinrun.findings.constructs import constructs_of
-from twinrun.language import Language
 from twinrun.languages.outcome import Outcome
+from twinrun.model.digest import digest
+from twinrun.model.language import Language
+from twinrun.model.settings import Settings
+from twinrun.oracle.oracle import Fault, Oracle
+from twinrun.oracle.target import Target
 from twinrun.reports.model import Finding
-from twinrun.runs.pairing import Pairing
-from twinrun.settings import Settings
-from twinrun.wire import outcome_to_json
 
 FOLDER = "findings"
 
@@ -22,14 +23,14 @@ _LARGEST_ANSWER = 20_000
 
 
 def describe(
-    pairing: Pairing,
-    duel: Duel,
+    target: Target,
+    oracle: Oracle,
     fault: Fault,
     culprit: Sequence[str],
     origin: str,
     replayed_from: Path | None = None,
 ) -> Finding:
-    language = duel.engine.language
+    language = oracle.engine.language
     source = language.show(fault.case)
     name = f"{language.name}-{digest([fault.signature.kind, source])[:8]}"
     file = f"{FOLDER}/{name}{language.extension}"
@@ -42,12 +43,12 @@ def describe(
         actual=_as_json(language, fault.actual),
         culprit=list(culprit),
         known=False,
-        replay=_replay_command(pairing, duel, str(replayed_from or pairing.settings.out / file)),
+        replay=_replay_command(target, oracle, str(replayed_from or target.settings.out / file)),
         symptom=fault.signature.symptom,
         message=fault.signature.message,
         difference=fault.signature.difference,
         constructs=sorted(constructs_of(language, fault.case)),
-        against=duel.reference.name if fault.expected.status == "crash" else "",
+        against=oracle.reference.name if fault.expected.status == "crash" else "",
         detail=fault.detail,
         law=fault.law.name if fault.law else "",
         features=sorted(language.features_of(fault.case)),
@@ -71,18 +72,28 @@ def _as_json(language: Language[Any], outcome: Outcome) -> dict[str, Any]:
     return {"status": outcome.status, "omitted": omitted}
 
 
-def _replay_command(pairing: Pairing, duel: Duel, path: str) -> str:
-    settings = pairing.settings
+def _replay_command(target: Target, oracle: Oracle, path: str) -> str:
+    settings = target.settings
     words = ["twinrun", "diff", f"./{path}" if path.startswith("-") else path]
-    if isinstance(pairing.language, str) and pairing.language.startswith("py:"):
-        words += ["--language", pairing.language]
-    words += ["--engine", duel.engine.name]
-    if duel.reference.name != REFERENCE:
-        words += ["--reference", duel.reference.name]
-    for switch in sorted(duel.without):
+    if isinstance(target.language, str) and target.language.startswith("py:"):
+        words += ["--language", target.language]
+    words += ["--engine", oracle.engine.name]
+    if oracle.reference.name != REFERENCE:
+        words += ["--reference", oracle.reference.name]
+    for switch in sorted(oracle.without):
         words += ["--without", switch]
     if settings.timeout != Settings.timeout:
         words += ["--timeout", f"{settings.timeout:g}"]
     if settings.memory != Settings.memory:
         words += ["--memory", str(settings.memory)]
     return shlex.join(words)
+
+
+def is_saved_finding(path: Path, language: Language[Any]) -> bool:
+    return re.fullmatch(rf"{re.escape(language.name)}-[0-9a-f]{{8}}", path.stem) is not None
+
+
+def saved_findings(out: Path, language: Language[Any]) -> list[Path]:
+    folder = out / FOLDER
+    paths = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [path for path in paths if path.suffix.lower() == language.extension.lower() and path.is_file()]

@@ -8,30 +8,15 @@ from pathlib import Path
 
 import msgspec
 
-from twinrun.errors import UsageError
 from twinrun.languages.files import read_source
 from twinrun.languages.suggest import suggestion
+from twinrun.model.errors import UsageError
+from twinrun.model.known import KnownFinding
+from twinrun.model.settings import read_toml
 from twinrun.reports.model import Finding
 from twinrun.reports.storage import write_atomically
-from twinrun.settings import read_toml
 
 FORMAT = 1
-
-
-class KnownFinding(msgspec.Struct, frozen=True, kw_only=True):
-    """What the entry covers is not stored: it is worked out each time, by running its programs."""
-
-    id: str
-    language: str
-    engine: str
-    symptom: str
-    reason: str
-    program: str
-    message: str | None = None
-    """What the engine said as it failed. An entry from before this key was added has none."""
-    variants: tuple[str, ...] = ()
-    place: str = ""
-    """The file and line. It is no key of the file."""
 
 
 def read_known(path: Path) -> tuple[KnownFinding, ...]:

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from twinrun.duel import Duel, Fault
-from twinrun.errors import Endless
 from twinrun.findings.constructs import uses_of
-from twinrun.language import Language
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
+from twinrun.model.errors import Endless
+from twinrun.model.language import Language
+from twinrun.oracle.oracle import Fault, Oracle
 
 _TOKEN = re.compile(r"\w+|[^\w\s,;.()\[\]{}]")
 
@@ -35,7 +35,7 @@ class Budget:
 
 
 def reduce(
-    duel: Duel, fault: Fault, budget: Budget, settled: Container[str] = (), within: Set[str] | None = None
+    oracle: Oracle, fault: Fault, budget: Budget, settled: Container[str] = (), within: Set[str] | None = None
 ) -> Fault:
     """The smallest case with the same fault that the budget can buy, or the first whose text is `settled`.
 
@@ -44,7 +44,7 @@ def reduce(
     a wrong answer may give way to another in a mere part of the case, to which no step has added anything.
     With `within`, no step may bring in other features or traits than those.
     """
-    language = duel.engine.language
+    language = oracle.engine.language
     text = language.show(fault.case)
     best = (language.size(fault.case), len(text), text)
     tried: dict[int, Fault | None] = {}
@@ -60,12 +60,12 @@ def reduce(
                 continue
             if (key := hash(rank[2])) not in tried:
                 budget.attempts -= 1
-                tried[key] = _fault_as_saved(duel, fault, candidate, rank[2])
+                tried[key] = _fault_as_saved(oracle, fault, candidate, rank[2])
             if (smaller := tried[key]) is None or (
                 within is not None and uses_of(language, candidate) - within
             ):
                 continue
-            if duel.fail_alike(fault, smaller):
+            if oracle.fail_alike(fault, smaller):
                 fault, best, resume = smaller, rank, position
                 break
             if part is None and _is_answer(fault) and _is_answer(smaller) and _is_part(rank[2], best[2]):
@@ -101,12 +101,12 @@ def _rank(language: Language[Any], case: object) -> tuple[int, int, str] | None:
         return None
 
 
-def _fault_as_saved(duel: Duel, like: Fault, case: object, text: str) -> Fault | None:
+def _fault_as_saved(oracle: Oracle, like: Fault, case: object, text: str) -> Fault | None:
     """The case's fault of the same kind, as read back from its text: that is what will be replayed."""
-    language = duel.engine.language
+    language = oracle.engine.language
 
     def fault_of(case: object) -> Fault | None:
-        found = duel.examine(case, [like.law] if like.law else ())
+        found = oracle.examine(case, [like.law] if like.law else ())
         return found if isinstance(found, Fault) and found.signature.kind == like.signature.kind else None
 
     try:

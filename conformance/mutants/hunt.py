@@ -5,52 +5,44 @@ import pickle
 import sys
 import tempfile
 import time
-from contextlib import closing
-from dataclasses import dataclass
+from functools import partial
 
-from twinrun.duel import Fault
+from twinrun.engines.registry import find_language
 from twinrun.engines.specs import OPTIMIZED
-from twinrun.errors import TwinrunError
-from twinrun.invocation import Recorder
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
-from twinrun.mutants.model import Mutant
+from twinrun.model.errors import TwinrunError
+from twinrun.model.mutant import Mutant
+from twinrun.model.settings import Settings
 from twinrun.mutants.planting import StaleMutant, plant
-from twinrun.registry import find_language
+from twinrun.oracle.oracle import Fault
+from twinrun.oracle.target import Target
 from twinrun.reports.model import MutantResult
-from twinrun.runs.batch import Batch
-from twinrun.runs.check import run_check
-from twinrun.runs.pairing import Pairing
-from twinrun.runs.pool import Job, LocalPool, is_interim
-from twinrun.runs.task import Task
-from twinrun.settings import Settings
+from twinrun.runner.batch import Batch
+from twinrun.runner.check import run_check
+from twinrun.runner.invocation import Recorder
+from twinrun.runner.schedule import CASES, Schedule, listed
+from twinrun.runner.scheduler import run_schedules
 
 
-@dataclass(frozen=True)
-class _Probe(Task):
-    source: str
-
-    def fill(self, batch: Batch) -> None:
-        try:
-            case = batch.language.parse(Source(self.source), Inputs())
-        except Stop as stop:
-            raise TwinrunError(f"a planted bug's program does not parse: {stop}") from None
-        for side in batch.sides:
-            if isinstance(fault := side.duel.examine(case, batch.language.laws), Fault):
-                side.problems.append(fault.signature.symptom)
+def _one_case(source: str, batch: Batch) -> None:
+    try:
+        case = batch.language.parse(Source(source), Inputs())
+    except Stop as stop:
+        raise TwinrunError(f"a planted bug's program does not parse: {stop}") from None
+    for tier in batch.tiers:
+        if isinstance(fault := tier.oracle.examine(case, batch.language.laws), Fault):
+            batch.triage.hold(tier.oracle, fault, "")
 
 
 def goes_wrong(language: str, engine: str, source: str, settings: Settings) -> bool:
     """Whether the engine, as this process has it, goes wrong on a program."""
-    with closing(LocalPool([Pairing(language=language, engine=engine, settings=settings)], 1)) as pool:
-        pool.submit(Job(0, 0, _Probe((), source)))
-        while is_interim(result := pool.wait()[1]):
-            pass
-    if isinstance(result, TwinrunError):
-        raise result
-    if result.error:
-        raise result.error
-    return any(run.problems for run in result.runs)
+    target = Target(language=language, engine=engine, settings=settings)
+    schedule = Schedule(target, {CASES: listed([partial(_one_case, source)])})
+    conclusion = run_schedules([schedule], Recorder("", settings), None, lambda _: None, generated=False)
+    if conclusion.errors:
+        raise conclusion.errors[0]
+    return bool(schedule.findings())
 
 
 def hunt(language: str, mutant: Mutant, settings: Settings) -> MutantResult:
@@ -58,8 +50,8 @@ def hunt(language: str, mutant: Mutant, settings: Settings) -> MutantResult:
     if mutant.witness and not goes_wrong(language, f"{OPTIMIZED}@{mutant.tier}", mutant.witness, settings):
         raise StaleMutant(f"planted bug {mutant.id} does not change the outcome of its witness")
     started = time.monotonic()
-    pairing = Pairing(language=language, engine=OPTIMIZED, settings=settings, fail_fast=True)
-    conclusion = run_check([pairing], Recorder("", settings), None)
+    target = Target(language=language, engine=OPTIMIZED, settings=settings, fail_fast=True)
+    conclusion = run_check([target], Recorder("", settings), None)
     if conclusion.errors:
         raise conclusion.errors[0]
     runs = conclusion.report.runs

@@ -9,7 +9,7 @@ from functools import partial, reduce
 from types import CodeType, ModuleType
 from typing import Any
 
-from twinrun.mutants.model import Mutant
+from twinrun.model.mutant import Mutant
 
 
 class StaleMutant(Exception):

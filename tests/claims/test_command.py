@@ -15,13 +15,13 @@ from click.testing import CliRunner
 from harness_tools import TWINRUN, twinrun
 
 from twinrun import Claim, Growth, UsageError, Workload, assert_claim, claims_of
-from twinrun.builtin import BUILT_IN
 from twinrun.claims.catalogue import aimed, checked, chosen_claims
 from twinrun.claims.contenders import Contender, ProbeProcess, RunFailed, Site
 from twinrun.claims.counts import load_counts
 from twinrun.cli import bench
+from twinrun.engines.registry import BUILT_IN
+from twinrun.model.settings import Settings, load_settings
 from twinrun.reports.model import ClaimResult
-from twinrun.settings import Settings, load_settings
 
 PLAIN = Claim("plain", "", "while", Workload("assign", "x = {}".format), (10, 20, 40), Growth(1))
 

@@ -11,7 +11,7 @@ from claims_engines import write_engine, write_project
 from harness_tools import ROOT, twinrun
 
 from twinrun.claims.revisions import built_sites
-from twinrun.errors import EngineStartError, UsageError
+from twinrun.model.errors import EngineStartError, UsageError
 
 
 def git(*words):

@@ -10,7 +10,7 @@ from twinrun.languages.datalog.analysis import analyse, is_valid
 from twinrun.languages.datalog.core import Absence, Aggregation
 from twinrun.languages.datalog.syntax import Atom, Comparison, Constant, Variable, Wildcard
 from twinrun.languages.outcome import Outcome
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 
 
 @cache

@@ -9,7 +9,7 @@ from harness_tools import EXAMPLES, twinrun
 
 from twinrun import evaluate
 from twinrun.claims.counts import load_counts
-from twinrun.registry import spec_for_file
+from twinrun.engines.registry import spec_for_file
 
 SAMPLES = Path(__file__).parent
 FLAWED = ("unify", "--engine", "py:unifier.py:run", "--jobs", 1)

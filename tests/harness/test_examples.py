@@ -7,7 +7,7 @@ import sys
 import pytest
 from harness_tools import EXAMPLES, twinrun
 
-from twinrun.registry import spec_for_file
+from twinrun.engines.registry import spec_for_file
 
 PROGRAMS = [path for path in sorted(EXAMPLES.glob("programs/*.*")) if spec_for_file(path)]
 

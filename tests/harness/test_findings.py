@@ -7,7 +7,7 @@ import pytest
 from harness_tools import CALC, function
 
 import twinrun
-from twinrun.registry import find_language
+from twinrun.engines.registry import find_language
 
 
 def check(engine="optimized", language=CALC, **options):

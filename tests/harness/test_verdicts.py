@@ -16,7 +16,7 @@ from harness_tools import twinrun as run
 
 import twinrun
 from twinrun.engines.specs import spec_name
-from twinrun.settings import Settings
+from twinrun.model.settings import Settings
 
 
 def check(engine="optimized", language=LANGUAGE, **options):
@@ -92,8 +92,8 @@ def test_a_known_bug_does_not_cover_another_in_much_the_same_program(tmp_path):
 
 def test_a_bug_that_several_tiers_show_is_one_finding_and_one_entry(tmp_path):
     (tmp_path / "tiered.py").write_text(
-        f"import dataclasses, twinrun.loading, twinrun.language as l\n"
-        f"CALC = twinrun.loading.load_object({CALC!r})\n"
+        f"import dataclasses, twinrun.engines.loading, twinrun.model.language as l\n"
+        f"CALC = twinrun.engines.loading.load_object({CALC!r})\n"
         "CALC = dataclasses.replace(CALC, tiers=[l.Tier('a', ''), l.Tier('b', '', every=3)])"
     )
     ran = run(tmp_path, "check", "py:tiered.py:CALC", "--seed=1", "--accept=why")

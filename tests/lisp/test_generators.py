@@ -9,7 +9,7 @@ from twinrun.generators.lisp.expressions import Expressions
 from twinrun.generators.lisp.features import PREDEFINED
 from twinrun.generators.lisp.scopes import Scope
 from twinrun.languages.lisp.syntax import Case, Form
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 
 
 class Simplest(Choices):

@@ -13,7 +13,7 @@ from twinrun.languages.context import Context
 from twinrun.languages.files import read_source
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.source import Inputs
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "programs"
 

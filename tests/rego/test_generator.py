@@ -7,7 +7,7 @@ from twinrun.builtin.rego import LANGUAGE
 from twinrun.languages.rego import core
 from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.signatures import SIGNATURES
-from twinrun.runs.seeded import seeded_case
+from twinrun.runner.sources.seeded import seeded_case
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from twinrun.generators.choices import SeededChoices
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.rego.query import Answer
 from twinrun.languages.rego.values import UNDEFINED, Obj
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 
 LOOP = "p contains x if { some x in input.a; x > 0 }"
 calls = count()

@@ -9,7 +9,7 @@ from twinrun.builtin.rego import LANGUAGE
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached, ProgramError, Unsupported
 from twinrun.languages.source import Rejected
-from twinrun.runs.seeded import seeded_case
+from twinrun.runner.sources.seeded import seeded_case
 
 PROGRAMS = sorted((Path(__file__).parents[2] / "examples" / "programs").glob("*.rego"))
 VALID = [source_of(rules) for rules, result in EXAMPLES if result != "rego_parse_error"]

@@ -7,7 +7,7 @@ from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
-from twinrun.runs.seeded import seeded_case
+from twinrun.runner.sources.seeded import seeded_case
 
 
 def read(text, **inputs):

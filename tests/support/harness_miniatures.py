@@ -11,7 +11,7 @@ import time
 from harness_tools import CALC
 
 import twinrun
-from twinrun.loading import load_object
+from twinrun.engines.loading import load_object
 
 LANGUAGE = load_object(CALC)
 

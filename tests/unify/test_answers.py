@@ -9,7 +9,7 @@ from twinrun.generators.unify import workloads
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.tree import tree_to_json
 from twinrun.languages.unify.syntax import NOT_UNIFIABLE, Answer, Atom, Var
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 
 
 def foreign(problem, bindings):

@@ -8,7 +8,7 @@ from twinrun.generators.choices import SeededChoices
 from twinrun.generators.while_ import workloads
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Outcome
-from twinrun.laws import NotApplicable, Trial
+from twinrun.model.law import NotApplicable, Trial
 from twinrun.reference.while_.loops import least_fixed_point
 
 ENGINES = {"reference": LANGUAGE.reference, "optimized": LANGUAGE.optimized}

@@ -6,15 +6,15 @@ from twinrun.builtin.datalog import answers, printed
 from twinrun.builtin.datalog.peers import PEERS
 from twinrun.builtin.datalog.suite import read_examples
 from twinrun.builtin.datalog.tiers import TIERS
-from twinrun.deferred import Deferred, deferred
 from twinrun.generators.datalog.features import FEATURES, features_of, size, traits
-from twinrun.language import Language, Suite
 from twinrun.languages.datalog.fact_files import OPTIONS
 from twinrun.languages.datalog.parser import parse
 from twinrun.languages.datalog.printer import show
 from twinrun.languages.datalog.syntax import Program, with_tables_as_facts
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.tree import tree_to_json
+from twinrun.model.deferred import Deferred, deferred
+from twinrun.model.language import Language, Suite
 from twinrun.optimized.datalog import EVENTS, SWITCHES, engine
 from twinrun.reference import datalog as reference
 

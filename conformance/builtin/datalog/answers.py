@@ -8,7 +8,7 @@ from twinrun.languages.datalog.printer import show_row
 from twinrun.languages.datalog.rows import Answer, Row, Rows
 from twinrun.languages.datalog.syntax import Program
 from twinrun.languages.outcome import Outcome
-from twinrun.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
+from twinrun.model.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
 
 _ROWS_SHOWN = 6
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.generators.datalog import workloads
 from twinrun.generators.datalog.workloads import Instance
+from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 
 def _counted(name: str, family: Callable[[int], Instance], rows: Callable[[int], int]) -> Workload:

@@ -22,7 +22,7 @@ from twinrun.languages.datalog.syntax import (
     with_tables_as_facts,
 )
 from twinrun.languages.datalog.walk import Node, atoms_of, variable_names
-from twinrun.laws import Law, NotApplicable, Trial
+from twinrun.model.law import Law, NotApplicable, Trial
 
 _Model = dict[str, set[Row]]
 

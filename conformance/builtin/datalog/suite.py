@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from twinrun.builtin.datalog.printed import read_printed
-from twinrun.language import Example
 from twinrun.languages.datalog.declarations import Schema
 from twinrun.languages.datalog.fact_files import read_table
 from twinrun.languages.datalog.parser import Text, parse, parse_text
@@ -15,6 +14,7 @@ from twinrun.languages.datalog.syntax import Program
 from twinrun.languages.files import find_file, read_source
 from twinrun.languages.outcome import Outcome, Unsupported
 from twinrun.languages.source import Inputs, Rejected
+from twinrun.model.language import Example
 
 
 def read_examples(path: Path, inputs: Inputs) -> Sequence[Example[Program]]:

@@ -1,6 +1,6 @@
 """The settings that take small programs along the paths that they would not take by themselves."""
 
-from twinrun.language import Tier
+from twinrun.model.language import Tier
 
 TIERS = (
     Tier("plain", "every switch is off, as blame relies on", every=8, campaign_every=64, slow=True),

@@ -2,13 +2,13 @@
 
 from twinrun.builtin.lisp import answers
 from twinrun.builtin.lisp.tiers import TIERS
-from twinrun.deferred import Deferred, deferred
 from twinrun.generators.lisp.features import FEATURES, features_of, traits
-from twinrun.language import Language
 from twinrun.languages.lisp.printer import show_case
 from twinrun.languages.lisp.reader import parse_case
 from twinrun.languages.lisp.syntax import Case
 from twinrun.languages.tree import tree_to_json
+from twinrun.model.deferred import Deferred, deferred
+from twinrun.model.language import Language
 from twinrun.optimized.lisp import EVENTS, SWITCHES, engine
 
 LANGUAGE: Language[Case] = Language(

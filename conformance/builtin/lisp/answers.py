@@ -7,7 +7,7 @@ from twinrun.builtin.lisp.sharing import Shapes, can_see_sharing
 from twinrun.languages.lisp.answers import EXIT, Snapshot
 from twinrun.languages.lisp.syntax import Case
 from twinrun.languages.outcome import Outcome
-from twinrun.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
+from twinrun.model.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
 
 
 def compare(case: Case, expected: Outcome, actual: Outcome) -> Verdict:

@@ -4,8 +4,8 @@ Work is the number of calls, macro uses and passes that the interpreter runs, pl
 into or out of machine code.
 """
 
-from twinrun.claims.model import Claim, Growth, Speedup, Workload
 from twinrun.generators.lisp import workloads
+from twinrun.model.claim import Claim, Growth, Speedup, Workload
 
 _INTERPRETER = "optimized@interpreter"
 

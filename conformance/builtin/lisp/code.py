@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from twinrun.generators.lisp.features import features_of
 from twinrun.languages.lisp.syntax import SPECIAL_FORMS, Case, Datum, Form, data
-from twinrun.laws import NotApplicable
+from twinrun.model.law import NotApplicable
 
 Rule = Callable[[Datum], Datum]
 

@@ -7,7 +7,7 @@ from twinrun.builtin.lisp.code import rewrite_code, symbols
 from twinrun.generators.lisp.features import PREDEFINED, features_of
 from twinrun.languages.lisp.syntax import Case, Datum, Form, data, form
 from twinrun.languages.outcome import Outcome
-from twinrun.laws import Law, NotApplicable, Trial
+from twinrun.model.law import Law, NotApplicable, Trial
 
 _MOST_REPLACEMENTS = 3
 _HEATING_CALLS = 45.0

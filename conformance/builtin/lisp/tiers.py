@@ -1,6 +1,6 @@
 """Forced thresholds, with which small programs reach every part of the optimized engine."""
 
-from twinrun.language import Tier
+from twinrun.model.language import Tier
 from twinrun.optimized.lisp import GC, HOT, INTERPRETER, JIT
 
 TIERS = (

@@ -3,12 +3,12 @@
 from twinrun.builtin.datalog.answers import to_json
 from twinrun.builtin.mirrorql import forms
 from twinrun.builtin.mirrorql.peers import PEERS
-from twinrun.deferred import Deferred, deferred
 from twinrun.generators.mirrorql.features import FEATURES, features_of, size, traits
-from twinrun.language import Language
 from twinrun.languages.mirrorql.loading import OPTIONS, load
 from twinrun.languages.mirrorql.printer import show
 from twinrun.languages.mirrorql.syntax import Program
+from twinrun.model.deferred import Deferred, deferred
+from twinrun.model.language import Language
 from twinrun.optimized.mirrorql import EVENTS, SWITCHES
 from twinrun.reference import mirrorql as reference
 

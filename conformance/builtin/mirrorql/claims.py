@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.generators.mirrorql import workloads
+from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 
 def _always(build: Callable[[int], str], name: str, rows: list[list[int]]) -> Workload:

@@ -12,7 +12,7 @@ from twinrun.languages.mirrorql.inputs import declaration_of
 from twinrun.languages.mirrorql.syntax import Program
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.tree import tree_to_json
-from twinrun.verdict import Verdict, compare_outcomes
+from twinrun.model.verdict import Verdict, compare_outcomes
 
 
 def compare(program: Program, expected: Outcome, actual: Outcome) -> Verdict:

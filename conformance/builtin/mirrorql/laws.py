@@ -23,7 +23,7 @@ from twinrun.languages.mirrorql.syntax import (
 )
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.source import Rejected
-from twinrun.laws import Law, NotApplicable, Trial
+from twinrun.model.law import Law, NotApplicable, Trial
 
 _NAMED_AS_UNBOUND = re.compile(r"variables? (\w+(?:(?:, | and )\w+)*) (?:is|are) not bound")
 

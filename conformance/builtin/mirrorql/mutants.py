@@ -1,6 +1,6 @@
 """Planted bugs: the mistakes that a compiler from MirrorQL to Datalog invites."""
 
-from twinrun.mutants.model import Mutant
+from twinrun.model.mutant import Mutant
 
 
 def _mutant(

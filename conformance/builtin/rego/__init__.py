@@ -3,16 +3,16 @@
 from twinrun.builtin.rego import answers
 from twinrun.builtin.rego.comparison import FILE_FUEL, compare
 from twinrun.builtin.rego.tiers import TIERS, evaluate
-from twinrun.deferred import Deferred, deferred
 from twinrun.generators.rego.features import FEATURES, features_of, size
 from twinrun.generators.rego.traits import traits
-from twinrun.language import Language, Peer, Suite
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.rego.parser import parse
 from twinrun.languages.rego.printer import show
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.values import UNDEFINED, Obj
+from twinrun.model.deferred import Deferred, deferred
+from twinrun.model.language import Language, Peer, Suite
 from twinrun.optimized.rego import EVENTS, SWITCHES
 from twinrun.reference import rego as reference
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.generators.rego import workloads
+from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 
 def _workload(name: str, build: Callable[[int], str], result: Callable[[int], object]) -> Workload:

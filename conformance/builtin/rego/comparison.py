@@ -10,7 +10,7 @@ from twinrun.languages.rego.notation import as_in_json, in_order, show_value
 from twinrun.languages.rego.query import Answer
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
-from twinrun.verdict import AGREE, Verdict, brief, compare_outcomes, disagree, incomparable
+from twinrun.model.verdict import AGREE, Verdict, brief, compare_outcomes, disagree, incomparable
 
 FILE_FUEL = 5_000_000
 _WRONG = "wrong answer"

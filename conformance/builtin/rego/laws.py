@@ -14,7 +14,7 @@ from twinrun.languages.rego.printer import show_body
 from twinrun.languages.rego.surface import Lifter, literal
 from twinrun.languages.rego.types import inhabits, show_type, within
 from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, MaybeValue, Obj, Value
-from twinrun.laws import Law, NotApplicable, Trial
+from twinrun.model.law import Law, NotApplicable, Trial
 from twinrun.optimized.rego.residual import residual
 
 _LETTERS: tuple[Value, ...] = ("a", "b", "c")

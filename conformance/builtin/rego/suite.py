@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-from twinrun.language import Example
 from twinrun.languages.document_files import read_document
 from twinrun.languages.documents import Document
 from twinrun.languages.outcome import Outcome
@@ -12,6 +11,7 @@ from twinrun.languages.rego.parser import parse_modules, parse_query, parse_valu
 from twinrun.languages.rego.query import Answer, as_comprehension
 from twinrun.languages.rego.values import TRUE, UNDEFINED, MaybeValue, Obj, from_document
 from twinrun.languages.source import Inputs, Rejected, Source
+from twinrun.model.language import Example
 
 _Fields = dict[str, Document]
 

@@ -1,9 +1,9 @@
 """The settings of the optimized engine that `check` and `fuzz` run beside its own."""
 
-from twinrun.language import Tier
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.rego.syntax import Case
+from twinrun.model.language import Tier
 from twinrun.optimized.rego import DIRECT, PLAIN, SPECIALIZED, engine
 
 _RESIDUAL = "residual"

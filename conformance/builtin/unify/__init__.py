@@ -4,13 +4,13 @@ from twinrun.builtin.unify import forms
 from twinrun.builtin.unify.compare import compare
 from twinrun.builtin.unify.peers import PEERS
 from twinrun.builtin.unify.tiers import TIERS, evaluate
-from twinrun.deferred import Deferred, deferred
 from twinrun.generators.unify.features import FEATURES, features_of
 from twinrun.generators.unify.steps import size, steps
-from twinrun.language import Language
 from twinrun.languages.unify.parser import parse_problem
 from twinrun.languages.unify.printer import show_problem
 from twinrun.languages.unify.syntax import Problem
+from twinrun.model.deferred import Deferred, deferred
+from twinrun.model.language import Language
 from twinrun.optimized.unify import SWITCHES
 from twinrun.reference import unify as reference
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from twinrun.claims.model import Claim, Growth, Saving, Speedup, Workload
 from twinrun.generators.unify import workloads
+from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 _SIZES = (500, 1000, 2000, 4000, 8000)
 _PATH_SIZES = (125, 250, 500, 1000, 2000)

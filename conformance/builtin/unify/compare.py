@@ -4,7 +4,7 @@ from twinrun.builtin.unify.forms import summary
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.unify.resolved import CyclicBindings, values_of
 from twinrun.languages.unify.syntax import Answer, Problem
-from twinrun.verdict import AGREE, Verdict, compare_outcomes, disagree, incomparable
+from twinrun.model.verdict import AGREE, Verdict, compare_outcomes, disagree, incomparable
 
 
 def compare(problem: Problem, expected: Outcome, actual: Outcome) -> Verdict:

@@ -31,7 +31,7 @@ from twinrun.languages.unify.syntax import (
     subterms,
     unused_names,
 )
-from twinrun.verdict import brief
+from twinrun.model.verdict import brief
 
 _YES, _NO = "unifiable", "not unifiable"
 _VARIABLE = re.compile(r"[^\W\d]\w*")

@@ -17,8 +17,8 @@ from twinrun.languages.unify.syntax import (
     substituted,
     subterms,
 )
-from twinrun.laws import Law, NotApplicable, Trial
-from twinrun.verdict import brief
+from twinrun.model.law import Law, NotApplicable, Trial
+from twinrun.model.verdict import brief
 
 _LARGEST_INSTANCE = 2000
 

@@ -1,6 +1,6 @@
 """Bugs that are planted in the optimized engine, to measure how soon generated cases catch them."""
 
-from twinrun.mutants.model import Mutant
+from twinrun.model.mutant import Mutant
 
 _GRAPH = "twinrun.optimized.unify.sharing"
 _CLASSES = "twinrun.optimized.unify.union_find"

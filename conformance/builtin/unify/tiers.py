@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from twinrun.language import Tier
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.unify.syntax import NOT_UNIFIABLE, Answer, Equation, Problem, Term
+from twinrun.model.language import Tier
 from twinrun.optimized.unify.solver import solve
 from twinrun.optimized.unify.trail import TrailStore
 

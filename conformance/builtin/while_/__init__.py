@@ -1,15 +1,15 @@
 """While: the smallest of the built-in languages, and the one to read before adding another."""
 
 from twinrun.builtin.while_ import states
-from twinrun.deferred import Deferred
 from twinrun.generators.while_.features import FEATURES, features_of
 from twinrun.generators.while_.programs import generate
 from twinrun.generators.while_.steps import size, steps
-from twinrun.language import Language, Tier
 from twinrun.languages.tree import tree_to_json
 from twinrun.languages.while_.parser import parse_case
 from twinrun.languages.while_.printer import show_case, show_state
 from twinrun.languages.while_.syntax import Case
+from twinrun.model.deferred import Deferred
+from twinrun.model.language import Language, Tier
 from twinrun.optimized.while_ import EVENTS, SWITCHES, pipeline
 from twinrun.optimized.while_.compiler import OUTLINED
 from twinrun.reference.while_ import denotation

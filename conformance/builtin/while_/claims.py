@@ -1,7 +1,7 @@
 """How fast While is claimed to be."""
 
-from twinrun.claims.model import Claim, Growth, Speedup, Workload
 from twinrun.generators.while_ import workloads
+from twinrun.model.claim import Claim, Growth, Speedup, Workload
 
 _HOT_LOOP = Workload(
     "hot loop", workloads.hot_loop, lambda n, state: state == {"i": n, "sum": (n - 1) * n * (2 * n - 1) // 6}

@@ -22,7 +22,7 @@ from twinrun.languages.while_.syntax import (
     sequence,
     statements,
 )
-from twinrun.laws import Law, NotApplicable, Trial
+from twinrun.model.law import Law, NotApplicable, Trial
 from twinrun.reference.while_.denotation import evaluate
 from twinrun.reference.while_.loops import least_fixed_point
 

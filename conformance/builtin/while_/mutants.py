@@ -1,6 +1,6 @@
 """Bugs that are planted in the optimized engine, to measure how soon generated cases catch them."""
 
-from twinrun.mutants.model import Mutant
+from twinrun.model.mutant import Mutant
 
 _PACKAGE = "twinrun.optimized.while_"
 _PROPAGATION = f"{_PACKAGE}.constant_propagation"

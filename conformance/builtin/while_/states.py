@@ -8,7 +8,7 @@ from twinrun.languages.outcome import Outcome
 from twinrun.languages.while_.parser import NAME
 from twinrun.languages.while_.printer import show_integer
 from twinrun.languages.while_.syntax import Case
-from twinrun.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
+from twinrun.model.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
 
 State = Mapping[str, int]
 

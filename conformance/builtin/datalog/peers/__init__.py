@@ -1,7 +1,7 @@
 """Third-party Datalog engines, and the features that each can be given."""
 
 from twinrun.generators.datalog.features import FEATURES
-from twinrun.language import Peer
+from twinrun.model.language import Peer
 
 # The adapters translate the checked form, so an invalid program would only test our own checks.
 _ALL = frozenset(FEATURES) - {"invalid"}

@@ -1,7 +1,7 @@
 """Third-party engines that run the compiled Datalog."""
 
 from twinrun.generators.mirrorql.features import FEATURES
-from twinrun.language import Peer
+from twinrun.model.language import Peer
 
 # An invalid program never gets as far as the engine.
 PEERS = (

@@ -1,7 +1,7 @@
 """Third-party unifiers."""
 
 from twinrun.generators.unify.features import FEATURES
-from twinrun.language import Peer
+from twinrun.model.language import Peer
 
 _ALL = frozenset(FEATURES)
 

@@ -1,0 +1,1 @@
+"""Plain values: languages, laws, verdicts, claims, planted bugs, settings and errors."""

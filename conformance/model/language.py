@@ -1,0 +1,146 @@
+"""A language: the one value through which the runner, reducer, reports and CLI know it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from twinrun.generators.reduction import structural_steps
+from twinrun.languages.context import Context
+from twinrun.languages.outcome import Outcome
+from twinrun.languages.source import Inputs, Source
+from twinrun.languages.tree import node_count, node_kinds, tree_to_json
+from twinrun.model.verdict import Verdict, compare_outcomes
+
+if TYPE_CHECKING:
+    from twinrun.generators.choices import Choices
+    from twinrun.model.claim import Claim
+    from twinrun.model.law import Law
+    from twinrun.model.mutant import Mutant
+
+Case = TypeVar("Case")
+
+
+@dataclass(frozen=True)
+class Tier:
+    """A forced setting of the optimized engine's thresholds, named `optimized@NAME`."""
+
+    name: str
+    description: str
+    every: int = 1
+    """Along with `optimized` it runs on one generated case in this many. Named alone, it runs on all."""
+    native: bool = False
+    """Small cases reach machine code in this tier, so it runs in a child process."""
+    campaign_every: int | None = None
+    """In place of `every` in `fuzz`, whose cases are too cheap to pay for a slow tier as often."""
+    slow: bool = False
+    """On a program of real size it would seem to hang, so `diff` runs it only if it is named."""
+
+    def takes(self, index: int, in_campaign: bool) -> bool:
+        return index % ((in_campaign and self.campaign_every) or self.every) == 0
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A third-party engine. Its adapter module has `version()` and `evaluate(case, context)`."""
+
+    name: str
+    module: str
+    features: frozenset[str]
+    install: str
+    """The command that installs it."""
+    requires: str
+    """The Python module that it needs, or `program:NAME` for one on the PATH."""
+    oldest: str = ""
+    """The oldest version that the adapter works with, such as `0.7.6`. An older one does not start."""
+
+
+@dataclass(frozen=True)
+class Example(Generic[Case]):
+    """One case of a public suite, with the suite's own expected outcome."""
+
+    name: str
+    load: Callable[[], Case]
+    """May raise `Rejected` or `Unsupported`, which then is every engine's outcome."""
+    expected: Outcome
+
+
+@dataclass(frozen=True)
+class Suite(Generic[Case]):
+    """A layout of test files that `diff` understands."""
+
+    extensions: tuple[str, ...]
+    read: Callable[[Path, Inputs], Sequence[Example[Case]]]
+    """The examples in a file: none if it is not in this layout."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Language(Generic[Case]):
+    """A language's parts. The first six are required; cases and answers must be picklable."""
+
+    name: str
+    extension: str
+    parse: Callable[[Source, Inputs], Case]
+    """Raises `Rejected` for bad syntax. Static checks belong to the evaluators, so that a generated
+    invalid case still prints and reads back."""
+    show: Callable[[Case], str]
+    """Source text that holds the whole case, inputs included, and parses back to it."""
+    generate: Callable[[Choices, frozenset[str], int], Case]
+    """A case that uses only the given features. The integer is a scale: 1 in `check`, up to 4 in `fuzz`."""
+    reference: Callable[[Case, Context], Outcome]
+    """Returns an outcome, or raises `ProgramError`, `Rejected`, `LimitReached` or `Unsupported`."""
+
+    immutable: bool = False
+    """No evaluator can change a case, so they need no copies of their own."""
+    optimized: Callable[[Case, Context], Outcome] | None = None
+    switches: Mapping[str, str] = field(default_factory=dict)
+    """Name and description. Where either of two would cure a finding, the earlier is blamed."""
+    tiers: Sequence[Tier] = ()
+    events: Mapping[str, str] = field(default_factory=dict)
+    """What else the optimized engine fires, such as a fall-back. Reports count these beside the switches."""
+    fuel: int | None = None
+    """`Context.fuel` for generated cases."""
+    file_fuel: int | None = None
+    """`Context.fuel` for users' files in `diff`."""
+
+    features: Mapping[str, str] = field(default_factory=dict)
+    """Name and description."""
+    features_of: Callable[[Case], frozenset[str]] = lambda case: frozenset()
+    traits: Callable[[Case], frozenset[str]] = node_kinds
+    """Marks finer than features (operators, builtins), by which reduced findings are told apart."""
+    nontrivial: Callable[[Case, Outcome], bool] = lambda case, outcome: outcome.status == "ok"
+    """Whether the reference's outcome is one that a lazy engine could not guess."""
+    size: Callable[[Case], int] = node_count
+    steps: Callable[[Case], Iterable[Case]] = structural_steps
+    """Simpler variants, boldest first. The reducer keeps one that still fails and has a smaller `size`,
+    or the same size and a shorter or alphabetically earlier text."""
+
+    compare: Callable[[Case, Outcome, Outcome], Verdict] = lambda case, a, b: compare_outcomes(a, b)
+    """Judges the expected and the actual outcome, each `ok`, `error` or `rejected`."""
+    laws: Sequence[Law[Case]] = ()
+
+    to_json: Callable[[Any], Any] = lambda value: value
+    """From `Outcome.value` to the `value` of the protocol, of reports and of `eval --json`."""
+    from_json: Callable[[Case, Any], Any] = lambda case, value: value
+    """The way back, for a foreign engine's reply. Raises `ValueError`, saying what is wrong with it."""
+    render: Callable[[Case, Any], Iterable[str]] = lambda case, value: (json.dumps(value), "\n")
+    """What `eval` prints for an `Outcome.value`, in pieces."""
+    read_printed: Callable[[Case, str], Outcome] = lambda case, text: Outcome("ok", json.loads(text))
+    """The way back, from all that an `exec:` engine printed. Raises `ValueError`."""
+    ast: Callable[[Case], Any] = tree_to_json
+    inputs: Callable[[Case], Mapping[str, Any]] = lambda case: {}
+    """With `ast`, the JSON that the protocol sends beside the source."""
+    exit_status: Callable[[Outcome], int | None] = lambda outcome: None
+    """The status with which `eval` ends, where the program chose one."""
+
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Name and description of each `--option NAME=VALUE` that `parse` understands."""
+    views: Mapping[str, Callable[[Case, Context], str]] = field(default_factory=dict)
+    """What `eval --show NAME` prints in place of the answer."""
+    suite: Suite[Case] | None = None
+    peers: Sequence[Peer] = ()
+    claims: Sequence[Claim] = ()
+    mutants: Sequence[Mutant] = ()

@@ -1,0 +1,1 @@
+"""One engine against a reference: runs both, gives the verdict, and tries the laws."""

@@ -1,0 +1,1 @@
+"""`check`, `fuzz`, `diff` and `generate`: from settings to a report."""

@@ -1,0 +1,139 @@
+"""Runs cases on every tier of a target, and keeps the tallies and findings."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from twinrun.findings.triage import Triage
+from twinrun.languages.outcome import Outcome
+from twinrun.model.errors import TwinrunError
+from twinrun.model.verdict import Verdict, incomparable
+from twinrun.oracle.oracle import LAW_SEEDS, Fault, Oracle, stalled
+from twinrun.oracle.target import Target
+from twinrun.reports.model import Finding, Run
+from twinrun.runner.tally import Tally
+
+BATCH_SIZE = 250
+"""Cases in a unit of work. Seeds depend on it, and not on the number of jobs."""
+
+_PATIENCE_SECONDS = 60
+_NEWS_SECONDS = 0.5
+
+CaseSource = Callable[["Batch"], None]
+
+
+@dataclass
+class BatchResult:
+    runs: list[Run] = field(default_factory=list)
+    complete: bool = False
+    last: bool = False
+    """Further batches would be wasted."""
+    rejections: list[str] = field(default_factory=list)
+    """Messages about users' files that could not be run."""
+    error: TwinrunError | None = None
+    engine_changed: bool = False
+    """A finding that a campaign carried no longer fails."""
+
+
+class Batch:
+    def __init__(
+        self,
+        target: Target,
+        oracles: Sequence[Oracle],
+        causes: Sequence[Finding],
+        tell: Callable[[BatchResult], None],
+    ) -> None:
+        self.target = target
+        self.language = oracles[0].engine.language
+        self.features = [name for name in self.language.features if name in oracles[0].features]
+        """Those that may be generated, in the language's order."""
+        self.tiers = [Tally(oracle) for oracle in oracles]
+        self.triage = Triage(target, causes, self._announce)
+        self.result = BatchResult()
+        self.stream = ""
+        self.span = (0, 0)
+        self.counts = True
+        """False where only its findings are wanted."""
+        self._tell = tell
+        self._laws = list(self.language.laws)
+        self._started = self._announced = time.monotonic()
+
+    def should_stop(self) -> bool:
+        if self.target.fail_fast:
+            return any(
+                not finding.known for tier in self.tiers for finding in self.triage.findings(tier.oracle)
+            )
+        return any(tier.hung_seconds > _PATIENCE_SECONDS for tier in self.tiers)
+
+    def compare(
+        self, case: Any, tiers: Sequence[Tally], expected: Outcome | None = None
+    ) -> Iterator[tuple[Tally, Fault | Verdict | tuple[Outcome, Outcome]]]:
+        """Count a case for each tier. Yields its fault, the outcomes that agreed, or why it has neither."""
+        if time.monotonic() > self._announced + _NEWS_SECONDS:
+            self._announce()
+        features, size = self.language.features_of(case), self.language.size(case)
+        nontrivial = None
+        for tier in tiers:
+            oracle = tier.oracle
+            if not oracle.supports(features):
+                tier.count(verdict := oracle.refusal(features), features, size, False)
+                yield tier, verdict
+                continue
+            expected = expected or oracle.expect(case)
+            actual, was_slow = None, False
+            if oracle.is_worth_attempting(expected):
+                started = time.monotonic()
+                actual, context = oracle.attempt(case)
+                tier.seconds += time.monotonic() - started
+                tier.fired.update(context.fired)
+                was_slow = stalled(context)
+            verdict = oracle.judge(case, expected, actual)
+            if was_slow and verdict.result == "agree":
+                verdict = incomparable("timed out once, and then answered")
+            if nontrivial is None and verdict.result != "incomparable":
+                nontrivial = expected.status in ("ok", "error") and self.language.nontrivial(case, expected)
+            tier.count(verdict, features, size, bool(nontrivial))
+            if verdict.result == "disagree":
+                yield tier, oracle.fault(case, verdict, expected, actual)
+            else:
+                yield tier, (expected, actual) if verdict.result == "agree" and actual else verdict
+
+    def examine(self, case: Any, index: int, *, in_campaign: bool) -> list[tuple[Oracle, Fault]]:
+        """Count a generated case, and return its faults. The index picks its tiers and its law."""
+        tiers = [t for t in self.tiers if t.oracle.tier is None or t.oracle.tier.takes(index, in_campaign)]
+        law_every = 4 if in_campaign else 2
+        faults, agreed = [], []
+        for tier, result in self.compare(case, tiers):
+            if isinstance(result, Fault):
+                faults.append((tier.oracle, result))
+                tier.hung_seconds += 2 * tier.oracle.timeout if result.hangs else 0
+            elif isinstance(result, tuple):
+                agreed.append((tier, result))
+        if self._laws and agreed and index % law_every == 0:
+            turn, position = divmod(index // law_every, len(self._laws))
+            law, (tier, outcomes) = self._laws[position], agreed[turn % len(agreed)]
+            held = tier.oracle.try_law(law, LAW_SEEDS[turn // len(agreed) % len(LAW_SEEDS)], case, *outcomes)
+            if isinstance(held, Fault):
+                faults.append((tier.oracle, held))
+            elif held:
+                tier.laws[law.name] += 1
+        return faults
+
+    def so_far(self) -> BatchResult:
+        # What the tiers share (generation, the reference) is put down to the first.
+        self.tiers[0].seconds = time.monotonic() - self._started - sum(t.seconds for t in self.tiers[1:])
+        self.result.runs, self.result.last = [], self.should_stop()
+        for tier in self.tiers:
+            run = (tier if self.counts else Tally(tier.oracle)).run(self.triage.findings(tier.oracle))
+            if self.counts:
+                run.stream, run.spans = self.stream, [self.span] if self.span[0] < self.span[1] else []
+            if tier.hung_seconds > _PATIENCE_SECONDS:
+                run.problems = ["stopped early, because so many cases hang; a shorter --timeout gets further"]
+            self.result.runs.append(run)
+        return self.result
+
+    def _announce(self) -> None:
+        """Tell the command's own process how far the batch has got, and what it has found."""
+        self._announced = time.monotonic()
+        self._tell(self.so_far())

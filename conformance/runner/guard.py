@@ -1,0 +1,50 @@
+"""The guard against a vacuous green."""
+
+from collections.abc import Sequence
+
+from twinrun.engines.registry import find_language
+from twinrun.engines.specs import OPTIMIZED
+from twinrun.model.settings import FULL_SIZE
+from twinrun.oracle.target import Target
+from twinrun.reports.model import Run
+from twinrun.reports.overview import ranked_reasons
+
+_ENOUGH_TO_BE_NONTRIVIAL = 100
+
+
+def guard(target: Target, runs: Sequence[Run], generated: bool) -> None:
+    """Add to a finished target's runs, the plain engine's first, the reasons why they prove too little."""
+    main = runs[0]
+    if main.problems or (target.fail_fast and any(not f.known for run in runs for f in run.findings)):
+        return
+    problems = {run.engine: _incomparable(run) for run in runs}
+    if generated:
+        if not main.cases:
+            problems[main.engine].append("no case was generated")
+        if main.cases >= _ENOUGH_TO_BE_NONTRIVIAL and not main.nontrivial:
+            problems[main.engine].append(f"none of the {main.cases:,} cases had a non-trivial answer")
+        if (
+            main.cases >= FULL_SIZE
+            and target.engine == OPTIMIZED
+            and not (main.without or target.settings.skip)
+        ):
+            problems[main.engine] += _unexercised(target, runs)
+    for run in runs:
+        run.problems = run.problems + problems[run.engine]
+
+
+def _incomparable(run: Run) -> list[str]:
+    if run.incomparable * 2 <= run.cases:
+        return []
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count, _ in ranked_reasons(run)[:3])
+    return [f"only {run.cases - run.incomparable:,} of {run.cases:,} cases were comparable ({reasons})"]
+
+
+def _unexercised(target: Target, runs: Sequence[Run]) -> list[str]:
+    switches = find_language(target.language).switches
+    unfired = [switch for switch in switches if not any(run.fired.get(switch) for run in runs)]
+    unseen = [name for name, t in runs[0].features.items() if t.supported and not t.agreed + t.disagreed]
+    return [
+        *(f"the switch {switch} never fired" for switch in unfired),
+        *(f"the feature {feature} was in no comparable case" for feature in unseen),
+    ]

@@ -1,0 +1,1 @@
+"""Where cases come from. A source is a function that gives a `Batch` its cases."""

@@ -1,1 +1,0 @@
-"""The drivers behind `check`, `fuzz` and `diff`."""
