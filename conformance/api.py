@@ -70,6 +70,9 @@ def check(
     seed: int | None = None,
     without: Iterable[str] = (),
     skip: Iterable[str] = (),
+    include: Iterable[str] = (),
+    corpus: Location | Iterable[Location] = (),
+    grammar: Location | None = None,
     timeout: float = Settings.timeout,
     memory: int = Settings.memory,
     reduce_time: float | None = Settings.reduce_time,
@@ -93,6 +96,9 @@ def check(
         reference=spec_name(reference),
         without=_names(without),
         skip=_names(skip),
+        include=_names(include),
+        corpus=tuple(map(Path, [corpus] if isinstance(corpus, str | os.PathLike) else corpus)),
+        grammar=None if grammar is None else Path(grammar),
         seed=seed,
         jobs=jobs,
         timeout=timeout,
@@ -138,7 +144,10 @@ def evaluate(
 
 
 def cases(language: LanguageSpec, features: Iterable[str] | None = None) -> SearchStrategy[Request]:
-    """A Hypothesis strategy for a language's cases, each with a random subset of the features."""
+    """A Hypothesis strategy for a language's cases, each with a random subset of the features.
+
+    By default those are the features of the first release, so that no engine meets newer syntax.
+    """
     from twinrun.generators.choices import swarm
     from twinrun.generators.strategy import strategy_of
     from twinrun.runner.corpus import chosen_features

@@ -34,9 +34,21 @@ def twinrun_check(request: pytest.FixtureRequest) -> Callable[..., Result]:
     # A folder for each test, so that pytest-xdist's workers never share one.
     words = re.findall(r"[A-Za-z0-9_]+", request.node.name[:60])
     folder = "-".join([*words, digest([request.node.nodeid])[:6]])
-    names = ("reference", "examples", "seed", "without", "skip", "timeout", "memory", "reduce_time")
+    names = (
+        "reference",
+        "examples",
+        "seed",
+        "without",
+        "skip",
+        "include",
+        "timeout",
+        "memory",
+        "reduce_time",
+    )
     defaults = {name: getattr(settings, name) for name in names}
     defaults |= {"known": known if settings.known or known.exists() else None}
+    defaults |= {"corpus": [root / path for path in settings.corpus]}
+    defaults |= {"grammar": settings.grammar and root / settings.grammar}
     defaults |= {"out": root / settings.out / "pytest" / folder}
     forced = {name: request.config.getoption(f"twinrun_{name}") for name in ("seed", "examples")}
 

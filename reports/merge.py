@@ -62,6 +62,9 @@ def combine(a: Run, b: Run) -> Run:
         fired=_summed(a.fired, b.fired),
         laws=_summed(a.laws, b.laws),
         reasons=_summed(a.reasons, b.reasons),
+        reached={
+            name: _summed(a.reached.get(name, {}), b.reached.get(name, {})) for name in a.reached | b.reached
+        },
         sizes=_summed(a.sizes, b.sizes),
         problems=_distinct([*a.problems, *b.problems]),
         stale=_distinct([*a.stale, *b.stale]),

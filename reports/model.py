@@ -102,6 +102,8 @@ class Run(Struct, kw_only=True):
     """For each law, the number of cases on which it held."""
     reasons: dict[str, Count] = {}
     """Why cases were incomparable. A colon leads to the name of what was unsupported."""
+    reached: dict[str, dict[str, Count]] = {}
+    """For each kind of goal, such as the rules of a user's program, the number of cases that reached each."""
     sizes: dict[int, Count] = {}
     """The number of cases of each size, in nodes."""
     problems: list[str] = []

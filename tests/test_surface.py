@@ -18,6 +18,11 @@ PINNED = Path(__file__).with_name("formats") / "surface.txt"
 INTERNAL_FIELDS = {
     "Language": {
         "immutable",
+        "later",
+        "on_corpus",
+        "examples",
+        "coverage",
+        "default_features",
         "tiers",
         "events",
         "exit_status",

@@ -10,10 +10,13 @@ from twinrun.cli.options import (
     accept_option,
     chosen_languages,
     command_line,
+    corpus_options,
+    inputs_from,
     setting_options,
     settings_from,
 )
 from twinrun.cli.progress import progress
+from twinrun.engines.registry import find_language
 from twinrun.runner.check import run_check
 from twinrun.runner.invocation import Recorder, seeded
 from twinrun.runner.targets import targets_of
@@ -22,14 +25,22 @@ from twinrun.runner.targets import targets_of
 @click.command("check")
 @click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
 @setting_options("examples", "seed", *COMPARING)
+@corpus_options
 @accept_option
 @click.option("--fail-fast", is_flag=True, help="Stop each engine at its first new finding.")
 def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given: Any) -> int:
     """Compare engines with the reference: saved findings first, then generated cases and laws."""
     settings = seeded(settings_from(given))
     languages = chosen_languages(names, settings)
+    inputs = inputs_from(given, map(find_language, languages))
     targets = targets_of(
-        languages, settings.engine, settings.reference, settings, accept=bool(accept), fail_fast=fail_fast
+        languages,
+        settings.engine,
+        settings.reference,
+        settings,
+        accept=bool(accept),
+        fail_fast=fail_fast,
+        inputs=inputs,
     )
     output = prepare(settings, accept)
     click.echo(f"twinrun check, seed {settings.seed}\n")

@@ -33,7 +33,7 @@ from twinrun.runner.targets import targets_of
 @accept_option
 def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
     """Compare engines on programs, saved findings or a public suite, and reduce what differs."""
-    settings = replace(settings_from(given), seed=None)
+    settings = replace(settings_from(given), seed=None, corpus=(), grammar=None)
     language = given["language"] and resolve_names([given["language"]], settings.languages)[0]
     files = gather(paths, language, settings.languages, Inputs(encoding=given["encoding"]))
     inputs = inputs_from(given, [find_language(spec) for spec in files])

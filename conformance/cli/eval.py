@@ -31,7 +31,7 @@ _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "u
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
 @click.option("--show", "view", metavar="VIEW", help="Print one of the language's views instead; see `list`.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="[default: none]")
-@setting_options("without", "memory")
+@setting_options("without", "include", "memory")
 @input_options
 def command(path: Path, spec: str | None, as_json: bool, view: str | None, **given: Any) -> int:
     """Run one program on one engine, with no limit on fuel or time unless asked. FILE may be -."""

@@ -13,10 +13,13 @@ from twinrun.cli.options import (
     accept_option,
     chosen_languages,
     command_line,
+    corpus_options,
+    inputs_from,
     setting_options,
     settings_from,
 )
 from twinrun.cli.progress import progress
+from twinrun.engines.registry import find_language
 from twinrun.model.errors import UsageError
 from twinrun.model.settings import Settings
 from twinrun.runner.fuzz import open_campaign, run_fuzz
@@ -37,6 +40,7 @@ from twinrun.runner.targets import targets_of
     "--resume", is_flag=True, help="Go on with the campaign in the output folder, even a finished one."
 )
 @setting_options("seed", *COMPARING)
+@corpus_options
 @accept_option
 def command(
     names: tuple[str, ...], shard: str, scheduler: str | None, resume: bool, accept: str | None, **given: Any
@@ -46,7 +50,10 @@ def command(
     examples = given["examples"]
     seconds = float("inf") if examples and given["time"] is None else settings.time
     languages = chosen_languages(names, settings)
-    targets = targets_of(languages, settings.engine, settings.reference, settings, accept=bool(accept))
+    inputs = inputs_from(given, map(find_language, languages))
+    targets = targets_of(
+        languages, settings.engine, settings.reference, settings, accept=bool(accept), inputs=inputs
+    )
     campaign = open_campaign(targets, _shard(shard), resume)
     output = prepare(settings, accept)
     recorder = Recorder(command_line(), replace(settings, seed=campaign.seed))

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from twinrun.cli.options import PATH, setting_options, settings_from
+from twinrun.cli.options import PATH, corpus_options, inputs_from, setting_options, settings_from
 from twinrun.engines.callbacks import guarded
 from twinrun.engines.registry import check_features, every_spec, find_language, resolve_names
+from twinrun.oracle.target import with_corpus
 from twinrun.processes import watchdog
 from twinrun.reports.text import plural
 from twinrun.runner.corpus import chosen_features, write_corpus
@@ -21,15 +22,21 @@ from twinrun.runner.output import claimed
 @click.option(
     "--index", type=click.IntRange(0, 2**48 - 1), metavar="N", help="Only this case of a `fuzz` campaign."
 )
-@click.option("--features", metavar="A,B", help="Use only these. [default: all]")
+@click.option("--features", metavar="A,B", help="Use only these. [default: those of the first release]")
 @click.option("--out", type=PATH, default=Path("twinrun-corpus"), show_default=True, metavar="DIR")
-@setting_options("seed", "skip", "reference", "timeout")
+@setting_options("seed", "skip", "include", "reference", "timeout")
+@corpus_options
 def command(name: str, index: int | None, features: str | None, **given: Any) -> None:
     """Write cases, each as a program and a JSON file with its expected outcome."""
     settings = seeded(settings_from(given))
+    language = find_language(resolve_names([name], settings.languages)[0])
+    language = with_corpus(language, settings.reference, settings, inputs_from(given, [language]))
+    language = guarded(language, settings.patience)
     watchdog.start(stuck_after=2 * settings.patience)
-    language = guarded(find_language(resolve_names([name], settings.languages)[0]), settings.patience)
-    wanted = chosen_features(language, None if features is None else features.replace(",", " ").split())
+    check_features(settings.include, {*language.features, "all"}, language.name)
+    wanted = chosen_features(
+        language, None if features is None else features.replace(",", " ").split(), settings.include
+    )
     known = (
         [feature for spec in every_spec(settings.languages) for feature in find_language(spec).features]
         if settings.skip

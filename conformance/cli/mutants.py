@@ -30,7 +30,14 @@ from twinrun.runner.scheduler import Conclusion
 def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
     """Plant each catalogued bug in a copy of the optimized engine, and hunt it with generated cases alone."""
     settings = seeded(
-        replace(settings_from(given), engine=Settings.engine, reference=Settings.reference, without=())
+        replace(
+            settings_from(given),
+            engine=Settings.engine,
+            reference=Settings.reference,
+            without=(),
+            corpus=(),
+            grammar=None,
+        )
     )
     bugs = catalogued(chosen_languages(names, replace(settings, languages=())), only)
     output = prepare(settings)

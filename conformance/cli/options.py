@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +29,18 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "reference": {"metavar": "SPEC", "help": "The engine that is taken to be right. [default: reference]"},
     "without": {"metavar": "SWITCH", "multiple": True, "help": "Turn an optimization off. Repeatable."},
     "skip": {"metavar": "FEATURE", "multiple": True, "help": "Treat a feature as unsupported. Repeatable."},
+    "include": {
+        "metavar": "FEATURE",
+        "multiple": True,
+        "help": "Give a newer feature, or all, to an engine that does not declare it. Repeatable.",
+    },
+    "corpus": {
+        "type": PATH,
+        "metavar": "PATH",
+        "multiple": True,
+        "help": "Make cases from your own programs. Repeatable.",
+    },
+    "grammar": {"type": PATH, "metavar": "FILE", "help": "Make cases from a Lark grammar."},
     "examples": {"type": int, "metavar": "N", "help": f"Cases a language. [default: {Settings.examples}]"},
     "seed": {"type": int, "metavar": "N", "help": "Repeat a run. [default: a new one]"},
     "jobs": {"type": int, "metavar": "N", "help": "Worker processes. [default: one a core]"},
@@ -56,6 +68,7 @@ COMPARING = (
     "reference",
     "without",
     "skip",
+    "include",
     "jobs",
     "timeout",
     "memory",
@@ -96,6 +109,11 @@ def _options(table: Mapping[str, dict[str, Any]]) -> Callable[[Function], Functi
 
 input_options = _options(_INPUTS)
 
+corpus_options = _options(
+    {name: _SETTINGS[name] for name in ("corpus", "grammar")}
+    | {name: _INPUTS[name] for name in ("facts", "input", "data", "query", "encoding", "option")}
+)
+
 accept_option = click.option(
     "--accept", metavar="REASON", help="Add this run's findings to the known-findings file, with this reason."
 )
@@ -107,7 +125,8 @@ def settings_from(given: Mapping[str, Any]) -> Settings:
     return replace(load_settings(), **chosen)
 
 
-def inputs_from(given: Mapping[str, Any], languages: Sequence[Language[Any]]) -> Inputs:
+def inputs_from(given: Mapping[str, Any], languages: Iterable[Language[Any]]) -> Inputs:
+    languages = list(languages) if given["option"] else []
     known = [name for language in languages for name in language.options]
     options = {}
     for option in given["option"]:

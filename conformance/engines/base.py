@@ -1,7 +1,7 @@
 """What the harness needs of an engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from twinrun.engines.request import Declaration
@@ -25,9 +25,17 @@ class Engine(ABC):
         self.language = language
         self.built_in = built_in
         """It is the language's own reference or optimized engine."""
-        self.features = frozenset(language.features)
+        self.features = frozenset(language.features if built_in else language.default_features())
+        self.declares_features = False
         self.switches: tuple[str, ...] = ()
         self.version = ""
+
+    def takes(self, include: Collection[str]) -> frozenset[str]:
+        """Its features, and those included. An engine that lists its own gets no others by `all`."""
+        if self.declares_features:
+            is_adapter = any(peer.name == self.name.partition("@")[0] for peer in self.language.peers)
+            return self.features if is_adapter else self.features | self.language.later.intersection(include)
+        return self.features.union(self.language.default_features(include))
 
     @abstractmethod
     def run(self, case: Any, context: Context, timeout: float) -> Outcome:
@@ -43,7 +51,8 @@ class Engine(ABC):
             if feature not in known:
                 problem = f"it declares the unknown feature {feature}{suggestion(feature, known)}"
                 raise cannot_start(self.name, problem, "", f"twinrun list {self.language.name}")
-        self.features = frozenset(known if declaration.features is None else declaration.features)
+        if declaration.features is not None:
+            self.features, self.declares_features = frozenset(declaration.features), True
         self.switches = tuple(dict.fromkeys(declaration.switches))
         self.version = declaration.version
 

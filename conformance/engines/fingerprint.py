@@ -17,11 +17,12 @@ from twinrun.engines.specs import EngineSpec, spec_name
 _OURS = ("languages", "reference", "optimized", "generators")
 
 
-def fingerprint(language: LanguageSpec, engines: Iterable[EngineSpec]) -> str:
-    """A digest of the files that the specs name, the Python files beside them, and twinrun's evaluators."""
+def fingerprint(language: LanguageSpec, engines: Iterable[EngineSpec], corpus: Iterable[Path]) -> str:
+    """A digest of the files that the specs name, the Python files beside them, the corpus and our code."""
     peers = {peer.name: peer.requires for peer in find_language(language).peers}
     paths = [path for spec in engines for path in _files(peers.get(spec_name(spec), spec_name(spec)))]
     paths += _files(language) if isinstance(language, str) and language.startswith("py:") else ()
+    paths += [path for top in corpus for path in (top, *sorted(top.rglob("*")))]
     for package in _OURS:
         found = find_spec(f"twinrun.{package}")
         paths += sorted(Path(found.origin).parent.rglob("*.py")) if found and found.origin else ()

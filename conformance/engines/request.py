@@ -52,7 +52,7 @@ class Declaration:
     """What an engine says of itself."""
 
     features: tuple[str, ...] | None = None
-    """None for all."""
+    """None for those of the first release."""
     switches: tuple[str, ...] = ()
     version: str = ""
 
@@ -60,7 +60,7 @@ class Declaration:
 def engine(
     *, features: Iterable[str] | None = None, switches: Iterable[str] = (), version: str = ""
 ) -> Callable[[Function], Function]:
-    """Declare the features that a Python engine supports (by default, all) and its switches."""
+    """Declare a Python engine's switches and features: by default, those of the first release."""
     if isinstance(features, str) or isinstance(switches, str):
         raise TypeError("features and switches are lists of names, not strings")
     declaration = Declaration(None if features is None else tuple(features), tuple(switches), version)

@@ -175,9 +175,8 @@ def evaluate_once(
     # A built-in engine runs here, where its output can stream, unless it may have to be killed.
     with closing(open_engine(spec, language, settings, isolate=timeout is not None)) as engine:
         check_switches(sorted(context.without), engine.switches)
-        if len(engine.features) < len(language.features) and (
-            lacking := language.features_of(case) - engine.features
-        ):
+        features = engine.takes(settings.include)
+        if len(features) < len(language.features) and (lacking := language.features_of(case) - features):
             return Unsupported(
                 "feature", f"{engine.name} does not support {', '.join(sorted(lacking))}"
             ).outcome()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -77,6 +77,27 @@ class Suite(Generic[Case]):
     """The examples in a file: none if it is not in this layout."""
 
 
+@dataclass(frozen=True)
+class Corpus:
+    """A user's own programs or grammar, from which cases are to be made."""
+
+    paths: tuple[Path, ...] = ()
+    grammar: Path | None = None
+    inputs: Inputs = field(default_factory=Inputs)
+
+
+@dataclass(frozen=True)
+class Coverage(Generic[Case]):
+    """Things that a run should reach, such as the rules of a user's program. Reports say which it missed."""
+
+    name: str
+    """As in "45 of 48 rules fired"."""
+    goals: Callable[[], Iterable[str]]
+    reached: Callable[[Case], Iterable[str]]
+    lists_missed: bool = True
+    """Whether the terminal names the goals that were missed."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Language(Generic[Case]):
     """A language's parts. The first six are required; cases and answers must be picklable."""
@@ -108,6 +129,8 @@ class Language(Generic[Case]):
 
     features: Mapping[str, str] = field(default_factory=dict)
     """Name and description."""
+    later: frozenset[str] = frozenset()
+    """The features that came after the first release. A foreign engine gets them only on request."""
     features_of: Callable[[Case], frozenset[str]] = lambda case: frozenset()
     traits: Callable[[Case], frozenset[str]] = node_kinds
     """Marks finer than features (operators, builtins), by which reduced findings are told apart."""
@@ -140,7 +163,19 @@ class Language(Generic[Case]):
     """Name and description of each `--option NAME=VALUE` that `parse` understands."""
     views: Mapping[str, Callable[[Case, Context], str]] = field(default_factory=dict)
     """What `eval --show NAME` prints in place of the answer."""
+    on_corpus: Callable[[Corpus, Callable[[Case], Outcome]], Language[Case]] | None = None
+    """The language with its cases made from a corpus. It may try cases on the run's reference, which it is
+    given, but must come out the same each time. Raises `UsageError` or `Rejected`."""
+    examples: Sequence[Case] = ()
+    """Cases that run before the generated ones, such as a corpus's own."""
+    coverage: Sequence[Coverage[Case]] = ()
     suite: Suite[Case] | None = None
     peers: Sequence[Peer] = ()
     claims: Sequence[Claim] = ()
     mutants: Sequence[Mutant] = ()
+
+    def default_features(self, include: Collection[str] = ()) -> list[str]:
+        """Those of the first release, and the later ones that are included."""
+        return [
+            name for name in self.features if name not in self.later or name in include or "all" in include
+        ]

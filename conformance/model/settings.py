@@ -29,6 +29,9 @@ class Settings:
     reference: str = "reference"
     without: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
+    include: tuple[str, ...] = ()
+    corpus: tuple[Path, ...] = ()
+    grammar: Path | None = None
     seed: int | None = None
     jobs: int | None = None
     timeout: float = 10.0
@@ -49,6 +52,11 @@ class Settings:
                 raise UsageError(f"{name.replace('_', '-')} must be 0 or more, not {value}")
         if not self.engine:
             raise UsageError("engine must name at least one engine")
+
+    @property
+    def sources(self) -> list[Path]:
+        """The corpus and the grammar."""
+        return [*self.corpus, *filter(None, [self.grammar])]
 
     @property
     def patience(self) -> float:
@@ -103,6 +111,10 @@ def _texts(value: object) -> tuple[str, ...] | None:
 
 _READERS: dict[object, tuple[str, Callable[[Any], object]]] = {
     tuple[str, ...]: ("a string or a list of strings", _texts),
+    tuple[Path, ...]: (
+        "a path or a list of paths",
+        lambda value: (texts := _texts(value)) and tuple(map(Path, texts)),
+    ),
     str: ("a string", lambda value: value if isinstance(value, str) else None),
     **dict.fromkeys(
         (float, float | None),

@@ -1,12 +1,21 @@
 """What is to be compared with what."""
 
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
 
 from twinrun.engines.callbacks import guarded
 from twinrun.engines.registry import LanguageSpec, find_language
 from twinrun.engines.specs import REFERENCE, EngineSpec, check_switches, is_foreign, open_engine, with_tiers
+from twinrun.languages.context import Context
+from twinrun.languages.nesting import headroom
+from twinrun.languages.outcome import Outcome, Stop
+from twinrun.languages.source import Inputs
+from twinrun.languages.suggest import suggestion
+from twinrun.model.errors import UsageError
 from twinrun.model.known import KnownFinding
+from twinrun.model.language import Corpus, Language
 from twinrun.model.settings import Settings
 from twinrun.oracle.oracle import Oracle
 
@@ -24,11 +33,18 @@ class Target:
     accept: bool = False
     """The findings will be recorded as known, so every form of each is wanted."""
     fail_fast: bool = False
+    inputs: Inputs = field(default_factory=Inputs)
+    """How to read the corpus of the settings."""
+
+    @cached_property
+    def resolved(self) -> Language[Any]:
+        """The language, which makes its cases from the corpus if the settings name one."""
+        return with_corpus(find_language(self.language), self.reference, self.settings, self.inputs)
 
     def open(self, stack: ExitStack, isolate: bool) -> list[Oracle]:
         """An oracle for each of the engine's tiers. Their engines run until the stack is closed."""
         settings, oracles = self.settings, []
-        language = guarded(find_language(self.language), settings.patience)
+        language = guarded(self.resolved, settings.patience)
         reference = stack.enter_context(
             closing(open_engine(self.reference, language, settings, isolate or None))
         )
@@ -37,8 +53,37 @@ class Target:
             if is_foreign(spec) and len(settings.engine) == 1:
                 check_switches(settings.without, engine.switches)
             without = frozenset(settings.without).intersection(engine.switches)
-            features = (engine.features & reference.features).difference(settings.skip)
+            features = (engine.takes(settings.include) & reference.takes(settings.include)).difference(
+                settings.skip
+            )
             oracles.append(
                 Oracle(reference, engine, features, without, language.fuel, settings.timeout, tier)
             )
         return oracles
+
+
+def with_corpus(
+    language: Language[Any], reference: EngineSpec, settings: Settings, inputs: Inputs
+) -> Language[Any]:
+    if not settings.sources:
+        return language
+    if language.on_corpus is None:
+        raise UsageError(
+            f"{language.name} takes no --corpus or --grammar; `twinrun diff` runs your files as they are"
+        )
+    for path in settings.sources:
+        if not path.exists():
+            siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
+            raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
+    with ExitStack() as stack, headroom():
+        started = cache(
+            lambda: stack.enter_context(closing(open_engine(reference, language, settings, True)))
+        )
+
+        def run(case: object) -> Outcome:
+            return started().run(case, Context(fuel=language.fuel), settings.timeout)
+
+        try:
+            return language.on_corpus(Corpus(settings.corpus, settings.grammar, inputs), run)
+        except Stop as stop:
+            raise UsageError(str(stop)) from None

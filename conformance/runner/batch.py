@@ -74,6 +74,8 @@ class Batch:
             self._announce()
         features, size = self.language.features_of(case), self.language.size(case)
         nontrivial = None
+        for coverage in self.language.coverage:
+            self.tiers[0].reached[coverage.name].update(coverage.reached(case))
         for tier in tiers:
             oracle = tier.oracle
             if not oracle.supports(features):

@@ -7,10 +7,10 @@ from twinrun.oracle.target import Target
 from twinrun.runner.batch import BATCH_SIZE
 from twinrun.runner.invocation import Recorder
 from twinrun.runner.output import Output
-from twinrun.runner.schedule import CASES, REPLAYS, VARIANTS, Schedule, listed
+from twinrun.runner.schedule import CASES, EXAMPLES, REPLAYS, VARIANTS, Plan, Schedule, listed
 from twinrun.runner.scheduler import Conclusion, Observer, run_schedules
 from twinrun.runner.sources.drawn import drawn_cases, replay_database
-from twinrun.runner.sources.replays import replay_saved
+from twinrun.runner.sources.replays import example_cases, replay_saved
 from twinrun.runner.sources.seeded import uncounted_cases
 
 _WIDER = 4
@@ -29,7 +29,12 @@ def run_check(
         CASES: listed([partial(drawn_cases, seed, *batch) for batch in _batches(examples)]),
         VARIANTS: listed([partial(uncounted_cases, seed, *batch) for batch in _batches(further)]),
     }
-    return run_schedules([Schedule(target, phases) for target in targets], recorder, output, observe)
+    schedules = [Schedule(target, {EXAMPLES: examples_of(target)} | phases) for target in targets]
+    return run_schedules(schedules, recorder, output, observe)
+
+
+def examples_of(target: Target) -> Plan:
+    return listed([partial(example_cases, *batch) for batch in _batches(len(target.resolved.examples))])
 
 
 def _batches(cases: int) -> list[tuple[int, int]]:

@@ -22,9 +22,11 @@ EXPECTED = ".expected.json"
 _MOST_SKIPPED = 1000
 
 
-def chosen_features(language: Language[Any], names: Iterable[str] | None) -> list[str]:
-    """In the language's order, on which a seed's cases depend. None is all."""
-    wanted = list(language.features if names is None else names)
+def chosen_features(
+    language: Language[Any], names: Iterable[str] | None, include: Sequence[str] = ()
+) -> list[str]:
+    """In the language's order, on which a seed's cases depend. None is those of the first release."""
+    wanted = list(language.default_features(include) if names is None else names)
     check_features(wanted, language.features, language.name)
     return [name for name in language.features if name in wanted]
 
@@ -35,7 +37,7 @@ def write_corpus(
     """`settings.examples` cases that the reference finishes, or the one at `index` whatever its outcome."""
     seed, written, current = settings.seed or 0, 0, index or 0
     with closing(open_engine(settings.reference, language, settings, isolate=True)) as reference:
-        features = [name for name in features if name in reference.features]
+        features = [name for name in features if name in reference.takes(features)]
         while written < (settings.examples if index is None else 1):
             case = seeded_case(language, features, seed, current)
             outcome = reference.run(case, Context(fuel=language.fuel), settings.timeout)

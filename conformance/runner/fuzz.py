@@ -12,10 +12,11 @@ from twinrun.model.errors import UsageError
 from twinrun.oracle.target import Target
 from twinrun.runner.batch import BATCH_SIZE, CaseSource
 from twinrun.runner.campaign import Campaign, damaged, read_campaign, write_campaign
+from twinrun.runner.check import examples_of
 from twinrun.runner.cluster import ClusterPool
 from twinrun.runner.invocation import Recorder, seeded
 from twinrun.runner.output import Output
-from twinrun.runner.schedule import CASES, REPLAYS, Progress, Schedule, listed
+from twinrun.runner.schedule import CASES, EXAMPLES, REPLAYS, Progress, Schedule, listed
 from twinrun.runner.scheduler import Conclusion, Observer, run_schedules
 from twinrun.runner.sources.seeded import seeded_cases, uncounted_cases
 
@@ -26,7 +27,15 @@ def open_campaign(targets: Sequence[Target], shard: tuple[int, int], resume: boo
     """A new campaign, unless the output folder has this one, cut short or asked to `resume`."""
     settings = targets[0].settings
     names = [f"{p.language} {spec_name(p.engine)} {spec_name(p.reference)}" for p in targets]
-    subject = digest([*names, *sorted(settings.without), *sorted(settings.skip)])
+    subject = digest(
+        [
+            *names,
+            *sorted(settings.without),
+            *sorted(settings.skip),
+            *sorted(settings.include),
+            *map(str, settings.sources),
+        ]
+    )
     saved = read_campaign(settings.out)
     if saved and (saved.subject, saved.shard) == (subject, shard) and settings.seed in (None, saved.seed):
         if len(saved.tracks) != len(names):
@@ -63,12 +72,14 @@ def run_fuzz(
 
     def resumed(target: Target, done: Progress) -> Schedule:
         """Cases are evidence only for the engine that ran them, and old ones alone are none at all."""
-        now = fingerprint(target.language, [target.engine, target.reference])
+        now = fingerprint(target.language, [target.engine, target.reference], target.settings.sources)
         restart = done.fingerprint not in ("", now) or plan(done.batches) is None
         is_green = all(finding.known for run in done.runs.values() for finding in run.findings)
         # An engine can change in ways that no fingerprint shows, so some of the old cases run again.
         again = [partial(uncounted_cases, campaign.seed, (share - 1) * BATCH_SIZE, BATCH_SIZE)]
         phases = {REPLAYS: listed(again if done.batches and is_green and not restart else []), CASES: plan}
+        if restart or not done.batches:
+            phases = {EXAMPLES: examples_of(target)} | phases
         return Schedule(target, phases, progress=done, restart=restart, fingerprint=now)
 
     schedules = list(map(resumed, targets, campaign.tracks))

@@ -10,6 +10,7 @@ from twinrun.reports.model import Run
 from twinrun.reports.overview import ranked_reasons
 
 _ENOUGH_TO_BE_NONTRIVIAL = 100
+_MOST_NAMED = 12
 
 
 def guard(target: Target, runs: Sequence[Run], generated: bool) -> None:
@@ -26,7 +27,7 @@ def guard(target: Target, runs: Sequence[Run], generated: bool) -> None:
         if (
             main.cases >= FULL_SIZE
             and target.engine == OPTIMIZED
-            and not (main.without or target.settings.skip)
+            and not (main.without or target.settings.skip or target.settings.sources)
         ):
             problems[main.engine] += _unexercised(target, runs)
     for run in runs:
@@ -48,3 +49,17 @@ def _unexercised(target: Target, runs: Sequence[Run]) -> list[str]:
         *(f"the switch {switch} never fired" for switch in unfired),
         *(f"the feature {feature} was in no comparable case" for feature in unseen),
     ]
+
+
+def note_coverage(target: Target, run: Run) -> None:
+    """Say how many of the language's goals the run reached, and put those that it missed in the report."""
+    run.reached = dict(run.reached)
+    for coverage in target.resolved.coverage:
+        counts = run.reached.get(coverage.name, {})
+        run.reached[coverage.name] = counts = {goal: counts.get(goal, 0) for goal in coverage.goals()}
+        missed = [goal for goal, count in counts.items() if not count]
+        note = f"{len(counts) - len(missed):,} of {len(counts):,} {coverage.name}"
+        if missed and coverage.lists_missed:
+            more = f", and {len(missed) - _MOST_NAMED:,} more in the report" * (len(missed) > _MOST_NAMED)
+            note += f"; never: {', '.join(missed[:_MOST_NAMED])}{more}"
+        run.notes = [*run.notes, note] if counts else run.notes

@@ -32,7 +32,7 @@ class Recorder:
 
     def invocation(self) -> Invocation:
         settings = {
-            name.replace("_", "-"): str(value) if isinstance(value, Path) else value
+            name.replace("_", "-"): _plain(value)
             for name, value in asdict(self._settings).items()
             if name != "seed" and value != getattr(Settings, name)
         }
@@ -46,6 +46,12 @@ class Recorder:
             commit=_commit(),
             machine=f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         )
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, Path) else value
 
 
 @cache

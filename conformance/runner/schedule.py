@@ -17,7 +17,7 @@ from twinrun.reports.model import Count, Finding, Run
 from twinrun.runner.batch import BatchResult, CaseSource
 from twinrun.runner.sources.replays import replay_known
 
-KNOWN, REPLAYS, CASES, VARIANTS = "known", "replays", "cases", "variants"
+KNOWN, EXAMPLES, REPLAYS, CASES, VARIANTS = "known", "examples", "replays", "cases", "variants"
 """The phases. Only what `cases` finds steers later batches, so a seed repeats a run whatever was saved."""
 
 Plan = Callable[[int], CaseSource | None]

@@ -11,7 +11,7 @@ from twinrun.processes.pool import Pool, WorkerDied
 from twinrun.reports.model import FORMAT, Report, Run
 from twinrun.reports.status import passed
 from twinrun.runner.batch import BatchResult
-from twinrun.runner.guard import guard
+from twinrun.runner.guard import guard, note_coverage
 from twinrun.runner.invocation import Recorder
 from twinrun.runner.output import Output
 from twinrun.runner.schedule import Schedule
@@ -99,6 +99,8 @@ def _conclusion(
         own = [run for place, run in enumerate(schedule.runs()) if place == 0 or _took_part(run)]
         if finished and own:
             guard(schedule.target, own, generated)
+        if own and generated:
+            note_coverage(schedule.target, own[0])
         runs += own
         errors += [schedule.error] if schedule.error else []
         errors += map(UsageError, schedule.rejections)

@@ -1,6 +1,6 @@
 """Counts what became of one tier's cases."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from twinrun.model.verdict import Verdict
@@ -20,6 +20,7 @@ class Tally:
         self._nontrivial = 0
         self.fired: Counter[str] = Counter()
         self.laws: Counter[str] = Counter()
+        self.reached: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.replayed = 0
         self.seconds = self.hung_seconds = 0.0
         self.stale: list[str] = []
@@ -72,5 +73,6 @@ class Tally:
             stale=self.stale,
             notes=self.notes,
             files=self.files,
+            reached={name: dict(counts) for name, counts in self.reached.items()},
             sizes=dict(sorted(self._sizes.items())),
         )

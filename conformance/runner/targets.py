@@ -12,6 +12,7 @@ from twinrun.engines.specs import (
     unknown_engine,
 )
 from twinrun.findings.known import misnamed, read_known
+from twinrun.languages.source import Inputs
 from twinrun.model.errors import UsageError
 from twinrun.model.settings import DEFAULT_KNOWN, Settings
 from twinrun.oracle.target import Target
@@ -25,6 +26,7 @@ def targets_of(
     *,
     accept: bool = False,
     fail_fast: bool = False,
+    inputs: Inputs | None = None,
 ) -> list[Target]:
     """Each engine with each of the languages that has it."""
     path = settings.known or DEFAULT_KNOWN
@@ -46,6 +48,7 @@ def targets_of(
             notes=(*notes, *misnamed([e for e in entries if not is_foreign(e.engine)], "engine", own)),
             accept=accept,
             fail_fast=fail_fast,
+            inputs=inputs or Inputs(),
         )
         for language, own in zip(languages, names, strict=True)
         for engine in dict.fromkeys(engines)
@@ -57,4 +60,5 @@ def targets_of(
         check_switches(settings.without, [s for p in targets for s in find_language(p.language).switches])
     features = {feature for target in targets for feature in find_language(target.language).features}
     check_features(settings.skip, features, where)
+    check_features(settings.include, {*features, "all"}, where)
     return targets

@@ -41,7 +41,10 @@ class _Escape(BaseException):
 
 def drawn_cases(seed: int, start: int, count: int, batch: Batch) -> None:
     known = [entry.program for entry in batch.target.known]
-    batch.stream, batch.span = f"check/{seed}/{digest([*batch.features, *known])}", (start, start)
+    batch.stream, batch.span = (
+        f"check/{seed}/{digest([*batch.features, *known, *map(str, batch.target.settings.sources)])}",
+        (start, start),
+    )
     search = _Search(batch, seed, start + count)
     # Hypothesis stops at a failure, so it is started afresh after each new finding.
     while batch.span[1] < search.end and not batch.should_stop() and search.advance():
@@ -203,5 +206,6 @@ def _steered(features: frozenset[str], causes: Sequence[Finding], ticket: int) -
 
 def _database_folder(batch: Batch) -> Path:
     engines = [spec_name(batch.target.engine), spec_name(batch.target.reference)]
+    engines += map(str, batch.target.settings.sources)
     home = os.environ.get("HYPOTHESIS_STORAGE_DIRECTORY", ".hypothesis")
     return Path(home, "twinrun", f"{batch.language.name}-{digest(engines)}")

@@ -22,6 +22,8 @@ _TRIES = 3
 def replay_known(carried: Sequence[tuple[str, Finding]], batch: Batch) -> None:
     """Run each entry's programs, and the findings that a campaign carries, each on its engine."""
     batch.tiers[0].notes += batch.target.notes
+    if left_out := _left_out(batch):
+        batch.tiers[0].notes.append(f"newer features left out: {', '.join(left_out)}; --include adds them")
     tiers = {tier.oracle.engine.name: tier for tier in batch.tiers}
     for entry in batch.target.known:
         if entry.engine in tiers:
@@ -29,6 +31,16 @@ def replay_known(carried: Sequence[tuple[str, Finding]], batch: Batch) -> None:
     for engine, finding in carried:
         if engine in tiers and not _carry(batch, tiers[engine], finding):
             batch.result.engine_changed = True
+
+
+def _left_out(batch: Batch) -> list[str]:
+    """The later features that the user could ask for."""
+    oracle, absent = (
+        batch.tiers[0].oracle,
+        batch.language.later.difference(batch.features, batch.target.settings.skip),
+    )
+    possible = absent & oracle.engine.takes(absent) & oracle.reference.takes(absent)
+    return [name for name in batch.language.features if name in possible]
 
 
 def _learn(batch: Batch, tier: Tally, entry: KnownFinding) -> None:
@@ -98,3 +110,13 @@ def replay_saved(batch: Batch) -> None:
                 batch.triage.record_as_it_is(tier.oracle, fault, f"the saved finding {path.name}")
             elif isinstance(fault, Fault):
                 batch.triage.record(tier.oracle, fault, f"the saved finding {path.name}")
+
+
+def example_cases(start: int, count: int, batch: Batch) -> None:
+    """Run the cases that a corpus brings, as they are."""
+    for index, case in enumerate(batch.language.examples[start : start + count], start):
+        for tier, result in batch.compare(case, batch.tiers):
+            if isinstance(result, Fault):
+                batch.triage.record(tier.oracle, result, f"example {index + 1} of the corpus")
+        if batch.should_stop():
+            return

@@ -1,5 +1,6 @@
 """Batches of cases from the seeded driver, where a seed and an index name a case."""
 
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,8 +26,14 @@ def seeded_case(language: Language[Any], features: Sequence[str], seed: int, ind
 
 def seeded_cases(seed: int, start: int, count: int, batch: Batch) -> None:
     language, features = batch.language, batch.features
-    narrowed = "" if len(features) == len(language.features) else f" --features={','.join(features)}"
-    batch.stream = f"fuzz/{seed}/{digest(features)}"
+    settings = batch.target.settings
+    words = [] if features == language.default_features() else [f"--features={','.join(features)}"]
+    words += [f"--corpus={path}" for path in settings.corpus] + [f"--grammar={settings.grammar}"] * bool(
+        settings.grammar
+    )
+    words += [f"--reference={settings.reference}"] if settings.sources else []
+    narrowed = "".join(f" {shlex.quote(word)}" for word in words)
+    batch.stream = f"fuzz/{seed}/{digest([*features, *map(str, settings.sources)])}"
     avoided: set[frozenset[str]] = set()
     for index in range(start, start + count):
         case = seeded_case(language, features, seed, index)
