@@ -36,6 +36,7 @@ def same_bug(cause: Finding, other: Finding) -> bool:
     alike = [shape for shape in shapes(cause) if _fail_alike(shape, other)]
     return any(
         other.flaky
+        or _is_pinned(other)
         or _likeness(shape, other) >= _ALIKE
         or _contains(other, shape)
         or (other.culprit and uses(shape) <= uses(other))
@@ -48,6 +49,8 @@ def covers(known: Finding, other: Finding) -> bool:
     examples = [shape for shape in shapes(known) if _same_manner(shape, other)]
     # The same words from the engine say more than any likeness of two programs.
     if other.message and any(_way(s) == _way(other) and uses(s) <= uses(other) for s in examples):
+        return True
+    if examples and _is_pinned(other):
         return True
     related = [shape for shape in examples if _likeness(shape, other) >= _RELATED]
     if any(_way(shape) == _way(other) and _contains(other, shape) for shape in related):
@@ -124,6 +127,11 @@ def _same_manner(one: Finding, other: Finding) -> bool:
     if one.kind != "wrong-result" and one.symptom != other.symptom:
         return False
     return same_message(one.message, other.message, f"{one.source} {other.source}")
+
+
+def _is_pinned(finding: Finding) -> bool:
+    """A crash with its own message and a culprit is known by those, whatever program set it off."""
+    return finding.kind == "crash" and bool(finding.message and finding.culprit)
 
 
 def _way(finding: Finding) -> tuple[str, str]:

@@ -22,6 +22,7 @@ _REDUCTION_ATTEMPTS = 20_000
 # findings are not hiding another, and this many on cases that only fail in the same way.
 _AUDIT_ATTEMPTS = 300
 _VARIETY_ATTEMPTS = 1500
+_COMMON = 5
 _ACCEPTING = 10
 """Times as many for findings that will be recorded as known, since every form of each is wanted."""
 
@@ -56,8 +57,14 @@ class Triage:
             self._announce()
         return cause
 
-    def occurrences(self, cause: Finding) -> int:
-        return max(counts[id(cause)] for counts in self._counts.values())
+    def common(self) -> list[Finding]:
+        """The causes to steer away from. A rare one hides nothing, and steering would only cost cases."""
+        return [
+            cause
+            for cause in self.causes
+            if cause.features
+            and max([cause.occurrences, *(counts[id(cause)] for counts in self._counts.values())]) >= _COMMON
+        ]
 
     def hold(self, oracle: Oracle, fault: Fault, origin: str) -> None:
         """Report the first fault of its kind as it is, in case the run does not outlive its reduction."""

@@ -77,6 +77,7 @@ class _Search:
         self._seed = seed
         self.end = end
         self._seen: set[str] = set()
+        self._avoided: list[Finding] = []
         self._shrinking: _Shrink | None = None
 
     def advance(self) -> bool:
@@ -84,7 +85,8 @@ class _Search:
         batch, start = self._batch, self._batch.span[1]
         seed = int(digest([str(self._seed), batch.language.name, str(start)]), 16)
         phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
-        _drive(batch, batch.triage.causes, self._test, seed, self.end - start, phases)
+        self._avoided = batch.triage.common()
+        _drive(batch, self._avoided, self._test, seed, self.end - start, phases)
         if (shrink := self._shrinking) is not None:
             self._shrinking = None
             batch.triage.record(shrink.oracle, shrink.best, shrink.origin, shrink.first)
@@ -118,7 +120,7 @@ class _Search:
                 batch.triage.record(oracle, fault, origin)
         if self._shrinking is not None:
             raise _Failing
-        if index + 1 >= self.end or batch.should_stop():
+        if index + 1 >= self.end or batch.should_stop() or len(batch.triage.common()) > len(self._avoided):
             raise _Enough
 
 
@@ -194,7 +196,7 @@ def _escaping() -> Iterator[None]:
 
 
 def _steered(features: frozenset[str], causes: Sequence[Finding], ticket: int) -> frozenset[str]:
-    """Half of the time, without one feature of each cause, so that a common bug does not hide a rare one."""
+    """Half of the time, without one feature of each common cause, so that it does not hide a rare one."""
     if ticket < 50 or not causes:
         return features
     choices = SeededChoices(ticket)

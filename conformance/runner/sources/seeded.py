@@ -13,8 +13,6 @@ from twinrun.runner.batch import Batch
 
 _GROWTH_STEPS = (30_000, 100_000, 300_000)
 """The indexes from which the next larger scale is mixed in."""
-_COMMON = 5
-"""A cause that a batch has met this often is steered away from."""
 
 
 def seeded_case(language: Language[Any], features: Sequence[str], seed: int, index: int) -> Any:
@@ -43,9 +41,8 @@ def seeded_cases(seed: int, start: int, count: int, batch: Batch) -> None:
             continue
         for oracle, fault in batch.examine(case, index, in_campaign=True):
             origin = f"twinrun generate {language.name} --seed {seed} --index {index}{narrowed}"
-            cause = batch.triage.record(oracle, fault, origin)
-            if batch.triage.occurrences(cause) >= _COMMON and cause.features:
-                avoided.add(uses(cause))
+            batch.triage.record(oracle, fault, origin)
+            avoided = set(map(uses, batch.triage.common()))
             if batch.should_stop():
                 return
 
