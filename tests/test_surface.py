@@ -29,6 +29,8 @@ INTERNAL_FIELDS = {
         "options",
         "views",
         "suite",
+        "project",
+        "withheld",
         "peers",
         "mutants",
     },

@@ -10,7 +10,7 @@ import click
 
 from twinrun.cli.options import PATH, input_options, inputs_from, setting_options, settings_from
 from twinrun.engines.callbacks import guarded
-from twinrun.engines.registry import find_language, resolve_names, spec_for_file, unknown_extension
+from twinrun.engines.registry import find_language, resolve_names, spec_for_program, unknown_extension
 from twinrun.engines.specs import evaluate_once
 from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
@@ -27,17 +27,23 @@ _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "u
 
 @click.command("eval")
 @click.argument("path", metavar="FILE", type=PATH)
+@click.argument("more", metavar="[FILE]...", nargs=-1, type=PATH)
 @click.option("--engine", "spec", metavar="SPEC", help="As for `check`. [default: optimized]")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
 @click.option("--show", "view", metavar="VIEW", help="Print one of the language's views instead; see `list`.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="[default: none]")
 @setting_options("without", "include", "memory")
 @input_options
-def command(path: Path, spec: str | None, as_json: bool, view: str | None, **given: Any) -> int:
-    """Run one program on one engine, with no limit on fuel or time unless asked. FILE may be -."""
+def command(
+    path: Path, more: tuple[Path, ...], spec: str | None, as_json: bool, view: str | None, **given: Any
+) -> int:
+    """Run one program on one engine, with no limit on fuel or time unless asked. FILE may be -.
+
+    A Rego policy may also be several files, a folder or a bundle.
+    """
     settings = replace(settings_from(given), without=given["without"])
     named = given["language"] and resolve_names([given["language"]], settings.languages)[0]
-    if not (found := named or spec_for_file(path, settings.languages)):
+    if not (found := named or spec_for_program((path, *more), settings.languages)):
         raise unknown_extension(path, settings.languages)
     language = guarded(find_language(found))
     inputs = inputs_from(given, [language])
@@ -47,7 +53,12 @@ def command(path: Path, spec: str | None, as_json: bool, view: str | None, **giv
         frozenset(settings.without), fuel=given["fuel"], write=None if as_json else sys.stdout.write
     )
     try:
-        case = language.parse(_read(path, inputs.encoding), inputs)
+        if language.project and (more or language.project.is_whole(path)):
+            case = language.project.load((path, *more), inputs)
+        elif more:
+            raise UsageError(f"a {language.name} program is one file; `twinrun diff` takes several")
+        else:
+            case = language.parse(_read(path, inputs.encoding), inputs)
         if view is not None:
             click.echo(language.views[view](case, context).removesuffix("\n"))
             return 0

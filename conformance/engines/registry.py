@@ -68,6 +68,16 @@ def spec_for_file(path: Path, configured: Sequence[str] = ()) -> str | None:
     return next((spec for spec, known in extensions(configured) if known == path.suffix.lower()), None)
 
 
+def spec_for_program(paths: Sequence[Path], configured: Sequence[str] = ()) -> str | None:
+    """The language of the first file that has one, or else one that takes the folder or the archive."""
+    if found := next(filter(None, (spec_for_file(p, configured) for p in paths if not p.is_dir())), None):
+        return found
+    for spec in every_spec(configured):
+        if (project := find_language(spec).project) and any(map(project.is_whole, paths)):
+            return spec
+    return None
+
+
 def extensions(configured: Sequence[str] = ()) -> Iterator[tuple[str, str]]:
     """Each language's spec and extension, importing as little as will answer."""
     for spec in configured:

@@ -65,7 +65,8 @@ class Example(Generic[Case]):
     name: str
     load: Callable[[], Case]
     """May raise `Rejected` or `Unsupported`, which then is every engine's outcome."""
-    expected: Outcome
+    expected: Outcome | None
+    """None where the reference decides."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,22 @@ class Suite(Generic[Case]):
     extensions: tuple[str, ...]
     read: Callable[[Path, Inputs], Sequence[Example[Case]]]
     """The examples in a file: none if it is not in this layout."""
+
+
+@dataclass(frozen=True)
+class Project(Generic[Case]):
+    """How several files, a folder or an archive make one program."""
+
+    archives: tuple[str, ...]
+    """The endings of the names of archives, such as `.tar.gz`."""
+    load: Callable[[Sequence[Path], Inputs], Case]
+    members: Callable[[Path, Sequence[Path], Inputs], Collection[Path]]
+    """Those of a folder's files that make one program. The others are taken one by one."""
+    examples: Callable[[Path, Inputs], Sequence[Example[Case]]]
+    """The cases that `diff` runs for such a folder, or for an archive."""
+
+    def is_whole(self, path: Path) -> bool:
+        return path.is_dir() or path.name.lower().endswith(self.archives)
 
 
 @dataclass(frozen=True)
@@ -131,6 +148,8 @@ class Language(Generic[Case]):
     """Name and description."""
     later: frozenset[str] = frozenset()
     """The features that came after the first release. A foreign engine gets them only on request."""
+    withheld: frozenset[str] = frozenset()
+    """The later features that `--include all` leaves out, since a foreign engine could do harm with them."""
     features_of: Callable[[Case], frozenset[str]] = lambda case: frozenset()
     traits: Callable[[Case], frozenset[str]] = node_kinds
     """Marks finer than features (operators, builtins), by which reduced findings are told apart."""
@@ -170,12 +189,12 @@ class Language(Generic[Case]):
     """Cases that run before the generated ones, such as a corpus's own."""
     coverage: Sequence[Coverage[Case]] = ()
     suite: Suite[Case] | None = None
+    project: Project[Case] | None = None
     peers: Sequence[Peer] = ()
     claims: Sequence[Claim] = ()
     mutants: Sequence[Mutant] = ()
 
     def default_features(self, include: Collection[str] = ()) -> list[str]:
         """Those of the first release, and the later ones that are included."""
-        return [
-            name for name in self.features if name not in self.later or name in include or "all" in include
-        ]
+        left_out = self.withheld if "all" in include else self.later
+        return [name for name in self.features if name not in left_out or name in include]

@@ -4,7 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from twinrun.engines.registry import every_spec, find_language, spec_for_file, unknown_extension
+from twinrun.engines.registry import (
+    every_spec,
+    extensions,
+    find_language,
+    spec_for_file,
+    spec_for_program,
+    unknown_extension,
+)
 from twinrun.languages.source import Inputs, Rejected
 from twinrun.languages.suggest import suggestion
 from twinrun.model.digest import digest
@@ -27,18 +34,33 @@ def gather(paths: Sequence[Path], language: str | None, configured: Sequence[str
             siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
             raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
         if path.is_dir():
-            found = [
-                (spec, file) for file in _walk(path) if (spec := _owner(file, language, configured, inputs))
-            ]
+            found, rest = _projects(path, [language] if language else every_spec(configured), inputs)
+            found += [(spec, file) for file in rest if (spec := _owner(file, language, configured, inputs))]
             if not found:
                 raise UsageError(f"{path} holds no program or test case")
             for spec, file in found:
                 files.setdefault(spec, {}).setdefault(file, False)
-        elif spec := language or _owner(path, None, configured, inputs):
+        elif (
+            spec := language or _owner(path, None, configured, inputs) or spec_for_program([path], configured)
+        ):
             files.setdefault(spec, {})[path] = True
         else:
             raise unknown_extension(path, configured)
     return files
+
+
+def _projects(
+    folder: Path, specs: Sequence[str], inputs: Inputs
+) -> tuple[list[tuple[str, Path]], list[Path]]:
+    """The languages in which the folder is one program, and the files that are no part of any such."""
+    found, rest = [], list(_walk(folder))
+    for spec, extension in extensions(specs):
+        present = spec in specs and any(file.suffix.lower() == extension for file in rest)
+        project = find_language(spec).project if present else None
+        if project and (members := project.members(folder, rest, inputs)):
+            found.append((spec, folder))
+            rest = [file for file in rest if file not in members]
+    return found, rest
 
 
 def _walk(folder: Path) -> Iterator[Path]:

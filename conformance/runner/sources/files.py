@@ -38,9 +38,12 @@ def file_cases(
 
 
 def _compare_program(batch: Batch, path: Path, inputs: Inputs) -> None:
-    language, name = batch.language, str(path)
-    case = language.parse(read_source(path, inputs.encoding), inputs)
-    saved = is_saved_finding(path, language)
+    case = batch.language.parse(read_source(path, inputs.encoding), inputs)
+    _compare_case(batch, case, str(path), is_saved_finding(path, batch.language))
+
+
+def _compare_case(batch: Batch, case: object, name: str, saved: bool) -> None:
+    language = batch.language
     for tier, result in batch.compare(case, batch.tiers):
         if (
             saved
@@ -76,6 +79,8 @@ def _list(tier: Tally, name: str, result: Fault | Verdict | Outcome, known: bool
 
 
 def _examples(language: Language[Any], path: Path, inputs: Inputs) -> Sequence[Example[Any]]:
+    if language.project and language.project.is_whole(path):
+        return language.project.examples(path, inputs)
     suite = language.suite
     return suite.read(path, inputs) if suite and path.suffix.lower() in suite.extensions else ()
 
@@ -86,6 +91,9 @@ def _compare_example(batch: Batch, example: Example[Any], path: Path) -> None:
         case = example.load()
     except Stop as stop:
         _count_refusal(batch, example, stop.outcome())
+        return
+    if example.expected is None:
+        _compare_case(batch, case, example.name, saved=False)
         return
     for tier, result in batch.compare(case, batch.tiers, example.expected):
         if not isinstance(result, Fault):
@@ -101,7 +109,7 @@ def _compare_example(batch: Batch, example: Example[Any], path: Path) -> None:
 def _count_refusal(batch: Batch, example: Example[Any], refusal: Outcome) -> None:
     """Count an example that twinrun's own parser refused."""
     verdict = incomparable(reason(refusal))
-    if refusal.status == example.expected.status == "rejected":
+    if example.expected and refusal.status == example.expected.status == "rejected":
         verdict = AGREE
     elif refusal.status == "rejected":
         batch.result.rejections.append(f"{example.name}: {refusal.message}")
