@@ -4,7 +4,8 @@ import json
 from html import escape
 from unicodedata import east_asian_width
 
-from twinrun.reports.model import Report
+from twinrun.reports.engines import by_engine
+from twinrun.reports.model import Report, Run
 from twinrun.reports.overview import Standing, failures, report_standing, run_standing
 from twinrun.reports.text import Slugs, one_line, plural
 
@@ -16,7 +17,7 @@ _PADDING = 7
 def badge_files(report: Report) -> dict[str, str]:
     """By path in the output folder: a badge and an endpoint file for the whole, and for each engine."""
     badges = {"badge": ("twinrun", _overall(report))}
-    for name, run in zip(engine_badges(report), report.runs, strict=True):
+    for name, run in engine_badges(report).items():
         standing = run_standing(run, report.partial)
         if standing.tone == "good":
             standing = Standing("good", f"passed, {plural(run.compared, 'case')}")
@@ -28,10 +29,12 @@ def badge_files(report: Report) -> dict[str, str]:
     }
 
 
-def engine_badges(report: Report) -> list[str]:
-    """For each run, the path of its badge without the extension."""
-    slugs = Slugs()
-    return [f"badges/{slugs.take(f'{run.language}-{run.label}')}" for run in report.runs]
+def engine_badges(report: Report) -> dict[str, Run]:
+    """By path without the extension: each engine with all of its tiers, and then each tier alone."""
+    engines, slugs = by_engine(report.runs), Slugs()
+    runs = [engine.total for engine in engines]
+    runs += [run for engine in engines for run in engine.tiers if run.engine != engine.total.engine]
+    return {f"badges/{slugs.take(f'{run.language}-{run.label}')}": run for run in runs}
 
 
 def _overall(report: Report) -> Standing:

@@ -24,7 +24,7 @@ class Line(NamedTuple):
 
 def difference(expected: Mapping[str, object], actual: Mapping[str, object]) -> list[Line]:
     """About `MAX_LINES` lines at most, from the first that differs. Empty if the two look the same."""
-    old, new = _lines(expected), _lines(actual)
+    old, new = outcome_lines(expected), outcome_lines(actual)
     if old == new:
         return []
     same = next(
@@ -63,7 +63,7 @@ def _changed(sign: Literal["-", "+"], texts: list[str]) -> list[Line]:
     return lines if len(lines) == len(texts) else [*lines, Line("…", "and more")]
 
 
-def _lines(outcome: Mapping[str, object]) -> list[str]:
+def outcome_lines(outcome: Mapping[str, object]) -> list[str]:
     """Long lines are cut into pieces, so that a difference far along one is still shown."""
     return [
         line[start : start + _LINE_WIDTH]

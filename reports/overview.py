@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from twinrun.reports.changes import snapshot
+from twinrun.reports.claims import claim_problems
+from twinrun.reports.engines import EngineRuns, by_engine, totals
 from twinrun.reports.model import Changes, ClaimResult, FileResult, Finding, Report, Run
 from twinrun.reports.status import claim_passed, failed, run_passed
-from twinrun.reports.text import plural
+from twinrun.reports.text import one_line, plural
 
 Tone = Literal["good", "bad", "warn", "none", "unknown"]
 _VERDICTS = ("disagreed", "refused", "known", "agreed", "incomparable")
@@ -51,8 +53,9 @@ def run_standing(run: Run, partial: bool) -> Standing:
 
 
 def claim_standing(claim: ClaimResult) -> Standing:
+    """The words of a problem are untrusted text."""
     if claim.problems:
-        return Standing("bad", f"{claim.verdict}, but failed")
+        return Standing("bad", one_line(claim_problems(claim)[0].partition("\n")[0]))
     if not claim_passed(claim):
         return Standing("bad", f"{claim.verdict}, expected {claim.expected}")
     if claim.verdict == "inconclusive":
@@ -62,9 +65,10 @@ def claim_standing(claim: ClaimResult) -> Standing:
 
 def failures(report: Report) -> list[str]:
     """What went wrong, as counted phrases. They hold no untrusted text."""
+    engines = totals(report.runs)
     counts = {
-        "finding": sum(not finding.known for run in report.runs for finding in run.findings),
-        "failed run": sum(bool(run.problems) for run in report.runs),
+        "finding": sum(not finding.known for run in engines for finding in run.findings),
+        "failed run": sum(bool(run.problems) for run in engines),
         "failed claim": sum(not claim_passed(claim) for claim in report.claims),
         "missed planted bug": sum(not mutant.killed for mutant in report.mutants),
     }
@@ -73,7 +77,7 @@ def failures(report: Report) -> list[str]:
 
 def headline(report: Report) -> str:
     """What passed, what did not, and on how much evidence. It holds no untrusted text."""
-    totals = snapshot(report)
+    whole = snapshot(report)
     sentences = [PARTIAL_NOTE] if report.partial else []
     if wrong := failures(report):
         sentences.append(f"{', '.join(wrong)}.")
@@ -82,13 +86,15 @@ def headline(report: Report) -> str:
     if report.runs:
         agreed = sum(run.agreed for run in report.runs)
         languages = plural(len({run.language for run in report.runs}), "language")
-        sentences.append(f"{agreed:,} of {plural(totals.compared, 'compared case')} agreed, in {languages}.")
-    if known := sum(finding.known for run in report.runs for finding in run.findings):
-        sentences.append(f"{plural(known, 'finding')} already known.")
+        sentences.append(f"{agreed:,} of {plural(whole.compared, 'compared case')} agreed, in {languages}.")
+    if known := sum(finding.known for run in totals(report.runs) for finding in run.findings):
+        sentences.append(
+            f"{plural(known, 'known finding')}, which {'does' if known == 1 else 'do'} not fail the run."
+        )
     if report.claims:
-        sentences.append(f"{totals.claims_as_expected:,} of {plural(totals.claims, 'claim')} as expected.")
+        sentences.append(f"{whole.claims_as_expected:,} of {plural(whole.claims, 'claim')} as expected.")
     if report.mutants:
-        sentences.append(f"{totals.killed:,} of {plural(totals.mutants, 'planted bug')} caught.")
+        sentences.append(f"{whole.killed:,} of {plural(whole.mutants, 'planted bug')} caught.")
     return " ".join(sentences)
 
 
@@ -101,9 +107,9 @@ def changes_line(changes: Changes) -> str:
     )
 
 
-def ranked_findings(report: Report) -> list[tuple[Run, Finding]]:
-    """Every finding with its run: first those that fail the build."""
-    pairs = [(run, finding) for run in report.runs for finding in run.findings]
+def ranked_findings(report: Report) -> list[tuple[EngineRuns, Finding]]:
+    """Every finding once, with its engine: first those that fail the build."""
+    pairs = [(engine, finding) for engine in by_engine(report.runs) for finding in engine.total.findings]
     return sorted(pairs, key=lambda pair: pair[1].known)
 
 

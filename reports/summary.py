@@ -1,11 +1,11 @@
 """`summary.md`, for GitHub. Untrusted text appears only as code, which mentions and links nothing."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from twinrun.reports.changes import claim_figure
+from twinrun.reports.claims import claim_figure, claim_problems
 from twinrun.reports.difference import difference, unified
-from twinrun.reports.model import Changes, Finding, Report, Run
+from twinrun.reports.engines import EngineRuns, totals
+from twinrun.reports.model import Changes, ClaimResult, Finding, Report, Run
 from twinrun.reports.overview import (
     Standing,
     changes_line,
@@ -18,12 +18,11 @@ from twinrun.reports.overview import (
     run_standing,
 )
 from twinrun.reports.status import claim_passed, run_passed
-from twinrun.reports.text import head, one_line, plural, visible
+from twinrun.reports.text import fenced, inline_code, plural
 
-# In bytes. With eight lists at their limit, the whole still fits a pull-request comment (65,536 characters).
-_LIST_BUDGET = 4_000
+# In bytes. With nine lists at their limit, the whole still fits a pull-request comment (65,536 characters).
+_LIST_BUDGET = 3_500
 _FINDINGS_BUDGET = 30_000
-_MAX_BLOCK = 1_500
 
 
 def render_summary(report: Report) -> str:
@@ -36,6 +35,7 @@ def render_summary(report: Report) -> str:
         _findings(report),
         _files(report),
         _incomparable(report),
+        _notes(report),
         _claims(report),
         _survivors(report),
         _commands(report),
@@ -45,41 +45,58 @@ def render_summary(report: Report) -> str:
 
 def _runs(report: Report) -> str:
     rows = [
-        f"| {_code(run.language)} | {_code(run.label)} | {_shown(run_standing(run, report.partial))} "
+        f"| {inline_code(run.language)} | {inline_code(f'{run.label} {run.engine_version}')} "
+        f"| {_shown(run_standing(run, report.partial))} "
         f"| {run.cases:,} | {run.agreed:,} | {run.disagreed:,} | {run.incomparable:,} |"
-        for run in sorted(report.runs, key=run_passed)
+        for run in sorted(totals(report.runs), key=run_passed)
     ]
     header = "| Language | Engine | Result | Cases | Agreed | Disagreed | Incomparable |"
     return _listed(f"{header}\n|---|---|---|--:|--:|--:|--:|", rows)
 
 
 def _problems(report: Report) -> str:
-    rows = [f"- {_engine(run)}: {_code(problem)}" for run in report.runs for problem in run.problems]
+    rows = [
+        f"- {_engine(run)}: {inline_code(problem)}" for run in totals(report.runs) for problem in run.problems
+    ]
     rows += [
-        f"- {_code(claim.id)}: {_code(problem)}" for claim in report.claims for problem in claim.problems
+        f"- {inline_code(claim.id)}: {inline_code(problem)}"
+        for claim in report.claims
+        for problem in claim_problems(claim)
     ]
     return _listed("### Problems\n", rows)
 
 
 def _files(report: Report) -> str:
     rows = [
-        f"| {_code(file.name)} | {_code(engine)} | {file.verdict} | {_code(file.detail)} |"
+        f"| {inline_code(file.name)} | {inline_code(engine)} | {file.verdict} | {inline_code(file.detail)} |"
         for engine, file in file_verdicts(report.runs)
     ]
     return _listed("### Files\n\n| File | Engine | Verdict | Why |\n|---|---|---|---|", rows)
 
 
 def _incomparable(report: Report) -> str:
-    rows = [f"- {_engine(run)}: {_code(reasons_line(run))}" for run in report.runs if run.reasons]
+    rows = [
+        f"- {_engine(run)}: {inline_code(reasons_line(run))}" for run in totals(report.runs) if run.reasons
+    ]
     return _listed("### Why cases were incomparable\n", rows)
+
+
+def _notes(report: Report) -> str:
+    rows = [
+        f"- {_engine(run)}: {inline_code(note)}"
+        for run in totals(report.runs)
+        for note in [*run.notes, *(f"the known finding {name} no longer fails" for name in run.stale)]
+    ]
+    return _listed("### Notes\n", rows)
 
 
 def _changes(changes: Changes) -> str:
     rows = [
-        f"- moved: {_code(each.id)}, {_code(each.before)} → {_code(each.after)}" for each in changes.claims
+        f"- moved: {inline_code(each.id)}, {inline_code(each.before)} → {inline_code(each.after)}"
+        for each in changes.claims
     ]
     rows += [
-        f"- {state}: {_code(change.id)} in {_code(change.engine)}, {_code(change.symptom)}"
+        f"- {state}: {inline_code(change.id)} in {inline_code(change.engine)}, {inline_code(change.symptom)}"
         for state in ("new", "fixed")
         for change in changes.findings
         if change.state == state
@@ -90,39 +107,50 @@ def _changes(changes: Changes) -> str:
 
 def _findings(report: Report) -> str:
     ranked = ranked_findings(report)
-    blocks = (_finding(run, finding) for run, finding in ranked)
+    blocks = (_finding(engine, finding) for engine, finding in ranked)
     return "\n".join(["### Findings", *_within(_FINDINGS_BUDGET, blocks, len(ranked))]) if ranked else ""
 
 
-def _finding(run: Run, finding: Finding) -> str:
-    facts = [_engine(run), _code(finding.id)]
+def _finding(engine: EngineRuns, finding: Finding) -> str:
+    facts = [_engine(engine.total), inline_code(finding.id)]
+    if tiers := engine.showing(finding):
+        facts.append(f"in {inline_code(', '.join(tiers))}")
+    if finding.against:
+        facts.append(f"the reference {inline_code(finding.against)} crashed")
     if finding.culprit:
-        facts.append(f"culprit {_code(', '.join(finding.culprit))}")
+        facts.append(f"culprit {inline_code(', '.join(finding.culprit))}")
     if finding.known:
-        facts.append(f"known: {_code(finding.reason)}" if finding.reason else "known")
+        facts.append(f"known: {inline_code(finding.reason)}" if finding.reason else "known")
     changed = unified(difference(finding.expected, finding.actual))
     paragraphs = [
-        f"\n#### {_code(finding.title)}",
+        f"\n#### {inline_code(finding.title)}",
         " · ".join(facts),
-        _block(finding.source, "text"),
-        _code(finding.detail),
-        _block(f"--- expected\n+++ actual\n{changed}", "diff") if changed else "",
-        _block(finding.replay, "sh"),
+        fenced(finding.source, "text"),
+        inline_code(finding.detail),
+        inline_code(finding.message) if finding.message not in finding.detail else "",
+        fenced(f"--- expected\n+++ actual\n{changed}", "diff") if changed else "",
+        fenced(finding.replay, "sh"),
     ]
     return "\n\n".join(filter(None, paragraphs))
 
 
 def _claims(report: Report) -> str:
     rows = [
-        f"| {_code(claim.id)} | {_shown(claim_standing(claim))} | {claim_figure(claim)} |"
+        f"| {inline_code(claim.id)} | {_verdict(claim)} | {inline_code(claim_figure(claim))} |"
         for claim in sorted(report.claims, key=claim_passed)
     ]
     return _listed("### Claims\n\n| Claim | Verdict | Measured |\n|---|---|---|", rows)
 
 
+def _verdict(claim: ClaimResult) -> str:
+    standing = claim_standing(claim)
+    return f"{standing.sign} {inline_code(standing.words)}" if claim.problems else _shown(standing)
+
+
 def _survivors(report: Report) -> str:
     rows = [
-        f"- {_code(mutant.language)} / {_code(mutant.id)}: not caught in {plural(mutant.cases, 'case')}"
+        f"- {inline_code(mutant.language)} / {inline_code(mutant.id)}: "
+        f"not caught in {plural(mutant.cases, 'case')}"
         for mutant in report.mutants
         if not mutant.killed
     ]
@@ -131,9 +159,9 @@ def _survivors(report: Report) -> str:
 
 def _commands(report: Report) -> str:
     rows = [
-        f"- {_code(each.command)}"
+        f"- {inline_code(each.command)}"
         + ("" if each.seed is None else f", seed {each.seed}")
-        + (f", commit {_code(each.commit[:12])}" if each.commit else "")
+        + (f", commit {inline_code(each.commit[:12])}" if each.commit else "")
         for each in report.invocations
     ]
     return _listed("### To repeat\n", rows)
@@ -154,23 +182,8 @@ def _within(budget: int, items: Iterable[str], total: int) -> Iterator[str]:
 
 
 def _engine(run: Run) -> str:
-    return f"{_code(run.language)} / {_code(run.label)}"
+    return f"{inline_code(run.language)} / {inline_code(run.label)}"
 
 
 def _shown(standing: Standing) -> str:
     return f"{standing.sign} {standing.words}"
-
-
-def _code(text: str) -> str:
-    """The first line of the text, as inline code that is safe in a table too."""
-    text = one_line(text.strip().partition("\n")[0])
-    if not re.search(r"[`|<]", text):
-        return f"`{text}`" if text else ""
-    entities = re.sub(r"[!-/:-@\[-`{-~]", lambda found: f"&#{ord(found[0])};", text)
-    return f"<code>{entities}</code>"
-
-
-def _block(text: str, syntax: str) -> str:
-    text = visible(head(text.rstrip("\n"), _MAX_BLOCK))
-    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
-    return f"{fence}{syntax}\n{text}\n{fence}"

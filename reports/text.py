@@ -35,6 +35,22 @@ def tail(text: str, limit: int) -> str:
     return f"… {plural(len(text) - limit, 'earlier character')} in report.json\n{text[-limit:]}"
 
 
+def inline_code(text: str) -> str:
+    """The first line of the text, as Markdown code that is safe in a table too."""
+    text = one_line(text.strip().partition("\n")[0])
+    if not re.search(r"[`|<]", text):
+        return f"`{text}`" if text else ""
+    entities = re.sub(r"[!-/:-@\[-`{-~]", lambda found: f"&#{ord(found[0])};", text)
+    return f"<code>{entities}</code>"
+
+
+def fenced(text: str, syntax: str, limit: int = 1_500) -> str:
+    """A Markdown code block that the text cannot end."""
+    text = visible(head(text.rstrip("\n"), limit))
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    return f"{fence}{syntax}\n{text}\n{fence}"
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

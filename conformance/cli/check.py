@@ -14,6 +14,7 @@ from twinrun.cli.options import (
     inputs_from,
     setting_options,
     settings_from,
+    tiers_option,
 )
 from twinrun.cli.progress import progress
 from twinrun.engines.registry import find_language
@@ -27,8 +28,9 @@ from twinrun.runner.targets import targets_of
 @setting_options("examples", "seed", *COMPARING)
 @corpus_options
 @accept_option
+@tiers_option
 @click.option("--fail-fast", is_flag=True, help="Stop each engine at its first new finding.")
-def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given: Any) -> int:
+def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, tiers: bool, **given: Any) -> int:
     """Compare engines with the reference: saved findings first, then generated cases and laws."""
     settings = seeded(settings_from(given))
     languages = chosen_languages(names, settings)
@@ -44,6 +46,6 @@ def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, **given
     )
     output = prepare(settings, accept)
     click.echo(f"twinrun check, seed {settings.seed}\n")
-    with progress(lambda schedule: schedule.cases / settings.examples) as observe:
+    with progress(targets, lambda schedule: schedule.cases / settings.examples) as observe:
         conclusion = run_check(targets, Recorder(command_line(), settings), output, observe)
-    return finish(conclusion, output, settings, accept)
+    return finish(conclusion, output, settings, accept, tiers)

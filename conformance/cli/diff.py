@@ -16,6 +16,7 @@ from twinrun.cli.options import (
     inputs_from,
     setting_options,
     settings_from,
+    tiers_option,
 )
 from twinrun.cli.progress import progress
 from twinrun.engines.registry import find_language, resolve_names
@@ -31,7 +32,8 @@ from twinrun.runner.targets import targets_of
 @click.option("--seed", type=int, hidden=True)  # Shared by every comparing command; nothing here is random.
 @input_options
 @accept_option
-def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
+@tiers_option
+def command(paths: tuple[Path, ...], accept: str | None, tiers: bool, **given: Any) -> int:
     """Compare engines on programs, saved findings or a public suite, and reduce what differs."""
     settings = replace(settings_from(given), seed=None, corpus=(), grammar=None)
     language = given["language"] and resolve_names([given["language"]], settings.languages)[0]
@@ -41,7 +43,7 @@ def command(paths: tuple[Path, ...], accept: str | None, **given: Any) -> int:
     output = prepare(settings, accept)
     recorder = Recorder(command_line(), settings)
     with progress(
-        lambda schedule: schedule.progress.batches / len(files[str(schedule.target.language)])
+        targets, lambda schedule: schedule.progress.batches / len(files[str(schedule.target.language)])
     ) as observe:
         conclusion = run_diff(targets, files, inputs, given["fuel"], recorder, output, observe)
-    return finish(conclusion, output, settings, accept)
+    return finish(conclusion, output, settings, accept, tiers)

@@ -1,5 +1,7 @@
 """How a comparing command ends: it prints, writes its report, and gives its exit status."""
 
+import os
+
 import click
 
 from twinrun.findings.known import append_known
@@ -19,9 +21,12 @@ def prepare(settings: Settings, accept: str | None = None) -> Output:
     return click.get_current_context().with_resource(output_to(settings.out))
 
 
-def finish(conclusion: Conclusion, output: Output, settings: Settings, accept: str | None = None) -> int:
+def finish(
+    conclusion: Conclusion, output: Output, settings: Settings, accept: str | None = None, tiers: bool = False
+) -> int:
     report = conclusion.report
-    summary = [summarize(report)] if report.runs else []
+    coloured = not os.environ.get("NO_COLOR")  # Click takes the colours out of what is not a terminal.
+    summary = [summarize(report, tiers=tiers, coloured=coloured)] if report.runs else []
     try:
         summary += _accept(report, settings, accept) if accept else ()
         output.publish(report)

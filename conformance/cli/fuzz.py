@@ -17,6 +17,7 @@ from twinrun.cli.options import (
     inputs_from,
     setting_options,
     settings_from,
+    tiers_option,
 )
 from twinrun.cli.progress import progress
 from twinrun.engines.registry import find_language
@@ -42,8 +43,15 @@ from twinrun.runner.targets import targets_of
 @setting_options("seed", *COMPARING)
 @corpus_options
 @accept_option
+@tiers_option
 def command(
-    names: tuple[str, ...], shard: str, scheduler: str | None, resume: bool, accept: str | None, **given: Any
+    names: tuple[str, ...],
+    shard: str,
+    scheduler: str | None,
+    resume: bool,
+    accept: str | None,
+    tiers: bool,
+    **given: Any,
 ) -> int:
     """Compare engines on seeded cases until the time is up. A campaign that was cut short resumes."""
     settings = settings_from(given)
@@ -63,19 +71,19 @@ def command(
         by_count = schedule.cases * campaign.shard[1] / examples if examples else 0.0
         return max((time.monotonic() - started) / seconds, by_count)
 
-    with progress(share) as observe:
+    with progress(targets, share) as observe:
         conclusion = run_fuzz(
             targets,
             campaign,
             recorder,
             output,
             observe,
-            lambda line: click.echo(f"{line}\n"),
+            lambda line: observe.say(f"{line}\n"),
             seconds=seconds,
             examples=examples,
             scheduler=scheduler,
         )
-    return finish(conclusion, output, settings, accept)
+    return finish(conclusion, output, settings, accept, tiers)
 
 
 def _shard(text: str) -> tuple[int, int]:

@@ -114,6 +114,11 @@ corpus_options = _options(
     | {name: _INPUTS[name] for name in ("facts", "input", "data", "query", "encoding", "option")}
 )
 
+tiers_option = click.option(
+    "--tiers",
+    is_flag=True,
+    help="Print a line for each tier of an engine, such as its interpreter and its JIT.",
+)
 accept_option = click.option(
     "--accept", metavar="REASON", help="Add this run's findings to the known-findings file, with this reason."
 )

@@ -1,70 +1,62 @@
-"""Shows a run as it goes: bars on a terminal, plain lines anywhere else."""
+"""Shows a run as it goes: a bar for each engine on a terminal, and now and then a plain line in a log."""
 
-import os
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
 
+from twinrun.claims.ticker import Ticker
 from twinrun.engines.registry import name_of
 from twinrun.engines.specs import spec_name
-from twinrun.reports.text import visible
+from twinrun.oracle.target import Target
+from twinrun.reports.text import one_line, plural
 from twinrun.runner.schedule import Schedule
-from twinrun.runner.scheduler import Observer
 
-_LINE_SECONDS = 15
+_BAR = 20
 
 Share = Callable[[Schedule], float]
 """How much of a schedule is done, from 0 to 1."""
 
 
+class Display:
+    """Observes the schedules. The ticker's clock goes on while they are silent, as in a long reduction."""
+
+    def __init__(self, targets: Sequence[Target], share: Share, ticker: Ticker) -> None:
+        self._titles = {
+            id(t): one_line(f"{name_of(t.language)} / {spec_name(t.engine)}", 40) for t in targets
+        }
+        self._states = dict.fromkeys(self._titles, (0.0, "starting"))
+        self._share, self._ticker = share, ticker
+        self._show()
+
+    def __call__(self, schedule: Schedule) -> None:
+        share = min(self._share(schedule), 1)
+        words = f"{share:.0%}, {plural(schedule.cases, 'case')}" if schedule.cases else "starting"
+        if schedule.error is not None:
+            words = "stopped by an error"
+        elif any(not finding.known for finding in schedule.findings()):
+            words += ", found a failure"
+        self._states[id(schedule.target)] = share, words
+        self._show()
+
+    def say(self, text: str) -> None:
+        with self._ticker.paused():
+            click.echo(text)
+
+    def _show(self) -> None:
+        rows = [(self._titles[key], *state) for key, state in self._states.items()]
+        if self._ticker.live:
+            width = max(len(title) for title, _, _ in rows)
+            bars = [
+                f"{title:<{width}}  [{'#' * int(_BAR * share):<{_BAR}}] {words}"
+                for title, share, words in rows
+            ]
+            self._ticker.update("\n".join(["comparing", *bars]))
+        else:
+            self._ticker.update("; ".join(f"{title}: {words}" for title, _, words in rows))
+
+
 @contextmanager
-def progress(share: Share) -> Iterator[Observer]:
-    if not sys.stderr.isatty() or os.environ.get("CI"):
-        yield _lines(share)
-        return
-
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TextColumn("{task.fields[counts]}", markup=False),
-    )
-    # No thread refreshes it, because workers are forked from this process.
-    display = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True)
-    bars: dict[str, TaskID] = {}
-
-    def observe(schedule: Schedule) -> None:
-        if (title := _title(schedule)) not in bars:
-            bars[title] = display.add_task(title, total=1, counts="")
-        display.update(bars[title], completed=share(schedule), counts=_counts(schedule), refresh=True)
-
-    with display:
-        yield observe
-
-
-def _lines(share: Share) -> Observer:
-    last: dict[str, float] = {}
-    started = time.monotonic()
-
-    def observe(schedule: Schedule) -> None:
-        title, now = _title(schedule), time.monotonic()
-        if schedule.error is None and now > last.get(title, started) + _LINE_SECONDS:
-            last[title] = now
-            click.echo(f"{title}: {min(share(schedule), 1):.0%}, {_counts(schedule)}", err=True)
-
-    return observe
-
-
-def _title(schedule: Schedule) -> str:
-    return visible(f"{name_of(schedule.target.language)} / {spec_name(schedule.target.engine)}")
-
-
-def _counts(schedule: Schedule) -> str:
-    found = {f.id for f in schedule.findings() if not f.known}
-    return f"{schedule.cases:,} cases" + (f", findings: {len(found)}" if found else "")
+def progress(targets: Sequence[Target], share: Share) -> Iterator[Display]:
+    with Ticker(first=1) as ticker:
+        yield Display(targets, share, ticker)

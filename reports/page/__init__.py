@@ -12,7 +12,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from twinrun.reports import overview, text
-from twinrun.reports.changes import claim_figure, snapshot
+from twinrun.reports.bug_report import bug_report
+from twinrun.reports.changes import snapshot
+from twinrun.reports.claims import claim_figure, claim_problems, claim_statement
 from twinrun.reports.difference import difference
 from twinrun.reports.model import Report
 from twinrun.reports.page import charts, view
@@ -43,7 +45,11 @@ def render_page(report: Report, programs: Set[str] = frozenset()) -> str:
         setting=lambda value: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
     )
     environment.globals.update(
+        bug_report=bug_report,
         charts=charts,
+        claim_problems=claim_problems,
+        claim_statement=claim_statement,
+        run_standing=overview.run_standing,
         claim_figure=claim_figure,
         claim_passed=claim_passed,
         claim_standing=overview.claim_standing,

@@ -31,7 +31,11 @@ def of_claim(claim: ClaimResult, report: Report) -> list[Chart]:
             charts.append(Chart(title, "growth", "size n", curves, unit))
     points = [*report.history, snapshot(report)] if report.history else []
     if claim.ratio is not None:
-        return charts + _trend("Ratio over time", points, lambda point: point.ratios.get(claim.id))
+        return charts + _trend(
+            "The other engine's cost divided by this one's, over time",
+            points,
+            lambda point: point.ratios.get(claim.id),
+        )
     return charts + _trend("Slope over time", points, lambda point: point.slopes.get(claim.id))
 
 

@@ -27,15 +27,17 @@ function reveal() {
 }
 
 async function copy(button) {
-  const code = button.previousElementSibling;
+  const code = button.parentElement.querySelector("code");
+  const label = (button.dataset.label ??= button.textContent);
   try {
     await navigator.clipboard.writeText(code.textContent);
     button.textContent = "Copied";
   } catch {
+    code.closest("details")?.setAttribute("open", "");
     getSelection().selectAllChildren(code);
     button.textContent = "Selected";
   }
-  setTimeout(() => (button.textContent = "Copy"), 1500);
+  setTimeout(() => (button.textContent = label), 1500);
 }
 
 filter?.addEventListener("input", applyFilter);

@@ -56,7 +56,7 @@ def test_links_and_the_filter_lead_to_one_finding_of_a_thousand(show):
     page.fill("#filter", "SYMPTOM0042 semi-naive")
     assert page.locator(".finding:not([hidden])").get_attribute("id") == "datalog-0042"
     assert page.inner_text(".filter output") == "1 of 1000"
-    page.click("#datalog-0042 summary")
+    page.click("#datalog-0042 > summary")
     page.click("#datalog-0042 .permalink")
     assert page.url.endswith("#datalog-0042")
 
@@ -74,10 +74,20 @@ def test_untrusted_text_is_shown_and_not_run_even_without_the_security_policy(sh
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+def test_the_button_copies_a_bug_report(show):
+    page = show(report(run(engine="z3", engine_version="4.13", findings=[finding()])))
+    page.evaluate("void (navigator.clipboard.writeText = async (text) => { window.copied = text })")
+    page.click("text=Copy bug report")
+    copied = page.evaluate("window.copied")
+    assert copied.startswith("## `z3 4.13`: `missing rows`") and finding().source in copied
+    page.click(".finding .command .copy")
+    assert page.evaluate("window.copied") == finding().replay
+
+
 def test_the_page_works_without_scripts(show):
     page = show(many_findings(8), java_script_enabled=False)
     assert not page.is_visible("#filter")
-    page.click("#datalog-0007 summary")
+    page.click("#datalog-0007 > summary")
     assert page.is_visible("#datalog-0007 .program")
 
 

@@ -5,6 +5,8 @@ from twinrun.reports.changes import MAX_HISTORY, compared_with
 from twinrun.reports.merge import merge
 from twinrun.reports.model import Snapshot
 
+SLOWER = claim(engine="e against 222", verdict="refuted", problems=["149 times slower"])
+
 
 def states(now, before):
     return {change.id: change.state for change in compared_with(now, before).changes.findings}
@@ -35,13 +37,19 @@ def test_a_finding_that_nobody_looked_for_is_not_fixed(now):
     [
         (claim(), claim(verdict="refuted"), [("confirmed", "refuted")]),
         (claim(ratio=10), claim(ratio=11), []),
-        (claim(ratio=10), claim(ratio=5), [("confirmed, ratio 10×", "confirmed, ratio 5×")]),
+        (claim(ratio=10), claim(ratio=5), [("confirmed, 10 times faster", "confirmed, 5 times faster")]),
         (claim(series=[series()]), claim(series=[series(slope=1.1)]), []),
         (
             claim(series=[series()]),
             claim(series=[series(slope=1.5)]),
-            [("confirmed, slope 1.00", "confirmed, slope 1.50")],
+            [("confirmed, grows as n^1.00", "confirmed, grows as n^1.50")],
         ),
+        *(
+            (claim(engine=engine), SLOWER, [("confirmed", "failed, 149 times slower")])
+            for engine in ("e against 111", "e", "e against e at 111")
+        ),
+        (claim(engine="other against 222"), SLOWER, []),
+        (claim(engine="e", ratio=40), claim(engine="e against 222", ratio=1), []),
     ],
 )
 def test_a_claim_moves_only_beyond_noise(before, now, moves):

@@ -52,7 +52,7 @@ def test_the_page_shows_the_quality_of_the_cases_and_how_to_repeat_them():
         seed=0, commit="0123abc", settings={"jobs": 2}, versions={"python": "3.13"}, machine="vax"
     )
     text = text_of(report(run(), invocations=[repeat]))
-    for part in ("median 10, largest 70", "magic ? never fired", "semi-naive 100", "rule-order 25"):
+    for part in ("median 10, largest 70", "magic ? never used", "semi-naive 100", "rule-order 25"):
         assert part in text
     assert "Seed 0 Commit 0123abc Settings jobs 2 Versions python 3.13 Machine vax" in text
 
@@ -115,3 +115,38 @@ def test_a_claim_has_a_chart_for_each_metric_with_its_fitted_slope():
 def test_odd_measurements_do_not_break_a_chart(sizes, values, drawn):
     odd = Series(engine="e", metric="time", sizes=sizes, values=values, slope=1e6)
     assert render_page(report(claims=[claim(series=[odd])])).count("<svg") == drawn
+
+
+def test_several_engines_open_on_a_comparison_with_the_best_first():
+    worse = run(engine="nemo", engine_version="0.8", findings=[finding("a"), finding("b", known=True)])
+    text = text_of(report(worse, run(engine="clingo", engine_version="5.8")))
+    assert re.search(
+        r"clingo 5.8 100% 100 of 100 ✓ passed.*nemo 0.8 98% 98 of 100 ✗ 1 finding and 1 known", text
+    )
+    assert "1 finding 1 known finding" in text[text.index("nemo 0.8") :]  # the tiles, as in the banner
+
+
+def test_unsupported_features_share_a_row():
+    features = {name: FeatureTally(supported=name == "b", agreed=int(name == "b")) for name in "abcd"}
+    assert "b ✓ 1 agreed 3 unsupported features a, c, d" in text_of(report(run(features=features)))
+
+
+def test_what_does_not_apply_is_left_out():
+    text = text_of(report(run(sizes={0: 100}, findings=[finding(culprit=[])])))
+    assert "median" not in text and "Culprit" not in text
+
+
+def test_goals_and_other_forms_of_a_finding_are_shown():
+    goals = {f"rule{number}": number for number in range(1000)}
+    found = finding(message="index 3 out of range", variants=[finding("v", source="q(7).")])
+    notes = ["999 of 1,000 rules fired; never: rule0", "left out: records"]
+    text = text_of(report(run(reached={"rules fired": goals}, notes=notes, findings=[found])))
+    assert text.count("999 of 1,000 rules fired") == 1
+    for part in (
+        "Never: rule0",
+        "rule999 999",
+        "left out: records",
+        "q(7).",
+        "Message index 3 out of range",
+    ):
+        assert part in text

@@ -7,6 +7,7 @@ from markdown_it import MarkdownIt
 from reports_samples import HOSTILE, Html, claim, finding, hostile_report, mutant, report, run
 
 from twinrun.reports.badges import badge_files
+from twinrun.reports.bug_report import bug_report
 from twinrun.reports.changes import compared_with
 from twinrun.reports.difference import MAX_LINES, difference, unified
 from twinrun.reports.junit import render_junit
@@ -148,3 +149,24 @@ def test_the_difference_misses_nothing_subtle():
 
 def test_a_share_is_never_rounded_to_all_or_nothing():
     assert [percent(part, 100_000) for part in (0, 1, 50_000, 99_999)] == ["0%", "<0.1%", "50%", "99.9%"]
+
+
+def test_a_bug_report_stands_alone_and_names_the_engine_at_fault():
+    z3 = run(engine="z3", engine_version="4.13")
+    text = as_html(bug_report(z3, finding(), [])).text
+    for part in (
+        "Engine: z3 4.13",
+        "p(1). s(1, 2).",
+        "Expected status",
+        "[2, 1] [2, 2] Actual",
+        "semi-naive",
+    ):
+        assert part in text
+    crash = bug_report(z3, finding(against="exec:old {}", stderr="Segmentation fault"), [])
+    assert "Engine: `exec:old {}`" in crash and "Segmentation fault" in crash and "Expected" not in crash
+
+
+def test_untrusted_text_stays_text_in_a_bug_report():
+    (hostile,) = hostile_report().runs
+    page = as_html(bug_report(hostile, hostile.findings[0], [HOSTILE]))
+    assert {tag for tag, _ in page.tags} <= {"h2", "h3", "p", "ul", "li", "code", "pre"}

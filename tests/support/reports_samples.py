@@ -91,17 +91,21 @@ def hostile_report():
     """Every field that can hold text holds markup, control characters and a lone surrogate."""
     outcome = {"status": HOSTILE, "value": {HOSTILE: [HOSTILE]}, "output": HOSTILE}
     texts = ("kind", "source", "replay", "symptom", "detail", "law", "file", "origin", "reason", "stderr")
+    variant = finding(HOSTILE, **dict.fromkeys(texts, HOSTILE))
     found = finding(
         HOSTILE,
         **dict.fromkeys(texts, HOSTILE),
         **{name: [HOSTILE] for name in ("culprit", "features", "traits")},
         actual=outcome,
+        message=f"said {HOSTILE}",
+        variants=[variant],
     )
     return report(
         run(
             findings=[found],
             **dict.fromkeys(("language", "engine", "engine_version", "reference"), HOSTILE),
-            **{name: [HOSTILE] for name in ("without", "problems", "stale")},
+            **{name: [HOSTILE] for name in ("without", "problems", "stale", "notes")},
+            reached={HOSTILE: {HOSTILE: 1, f"never {HOSTILE}": 0}},
             **{name: {HOSTILE: 1} for name in ("fired", "laws", "reasons")},
             features={HOSTILE: FeatureTally(agreed=1)},
         ),
