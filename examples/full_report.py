@@ -1,8 +1,9 @@
-"""Builds one report from every kind of run, with each third-party engine that is installed.
+"""Builds one report that compares every installed engine, with the claims and the planted bugs.
 
-Its argument is the output folder. Findings do not stop it: they are what the report is for.
+Findings do not stop it: they are what the report is for.
 """
 
+import argparse
 import json
 import shutil
 import subprocess
@@ -19,13 +20,14 @@ def twinrun(*words: str) -> None:
         sys.exit(status)
 
 
-def main(out: Path) -> None:
+def main(out: Path, examples: int | None, engines_only: bool) -> None:
     languages = json.loads(subprocess.check_output([*TWINRUN, "list", "--json"]))
-    runs = [["check"], ["bench"], ["mutants"]]
+    check = ["check"] if examples is None else ["check", f"--examples={examples}"]
+    runs = [check] if engines_only else [check, ["bench"], ["mutants"]]
     for name, language in languages.items():
         peers = [engine for engine, about in language["engines"].items() if about == "third party, installed"]
         if peers:
-            runs.append(["check", name, f"--known={KNOWN}", *(f"--engine={peer}" for peer in peers)])
+            runs.append([*check, name, f"--known={KNOWN}", *(f"--engine={peer}" for peer in peers)])
     with tempfile.TemporaryDirectory() as scratch:
         results = [f"{scratch}/{number}.json" for number in range(len(runs))]
         previous = []
@@ -39,4 +41,8 @@ def main(out: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else "twinrun-report"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", nargs="?", type=Path, default="twinrun-report", help="the output folder")
+    parser.add_argument("--examples", type=int, metavar="N", help="cases for each engine")
+    parser.add_argument("--engines-only", action="store_true", help="no claims and no planted bugs")
+    main(**vars(parser.parse_args()))

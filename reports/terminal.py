@@ -102,7 +102,7 @@ def _rows(engine: EngineRuns, every_tier: bool) -> Iterator[tuple[Run, str]]:
 def _line(own: Run, total: Run, more: str) -> str:
     """The counts are those of `own`, the first of the tiers that `total` adds up."""
     reasons = reasons_line(own)
-    is_short = len(reasons) <= _SHORT_REASONS
+    is_short = len(reasons) <= _SHORT_REASONS and "(" not in reasons
     counts = _counts(own, total, f" ({reasons})" if reasons and is_short else "")
     remarks = [*([] if is_short else [f"incomparable: {reasons}"]), *_remarks(total)]
     return "\n".join(
