@@ -136,15 +136,17 @@ def _finding(engine: EngineRuns, finding: Finding) -> str:
 
 def _claims(report: Report) -> str:
     rows = [
-        f"| {inline_code(claim.id)} | {_verdict(claim)} | {inline_code(claim_figure(claim))} |"
-        for claim in sorted(report.claims, key=claim_passed)
+        f"| {inline_code(claim.id)} | {_result(claim)} |" for claim in sorted(report.claims, key=claim_passed)
     ]
     return _listed("### Claims\n\n| Claim | Verdict | Measured |\n|---|---|---|", rows)
 
 
-def _verdict(claim: ClaimResult) -> str:
+def _result(claim: ClaimResult) -> str:
+    """Two cells. A problem stands in place of the figure, which may be of a cost that did not change."""
     standing = claim_standing(claim)
-    return f"{standing.sign} {inline_code(standing.words)}" if claim.problems else _shown(standing)
+    if claim.problems:
+        return f"{standing.sign} failed | {inline_code(standing.words)}"
+    return f"{_shown(standing)} | {inline_code(claim_figure(claim))}"
 
 
 def _survivors(report: Report) -> str:

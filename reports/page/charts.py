@@ -50,7 +50,9 @@ def of_mutants(mutants: Sequence[MutantResult]) -> Chart:
 def of_history(report: Report) -> list[Chart]:
     points = [*report.history, snapshot(report)]
     return [
-        *_trend("Findings, with the known ones", points, lambda point: point.findings if point.cases else None),
+        *_trend(
+            "Findings, with the known ones", points, lambda point: point.findings if point.cases else None
+        ),
         *_trend("Cases compared", points, lambda point: point.compared if point.cases else None),
         *_trend(
             "Claims as expected", points, lambda point: point.claims_as_expected if point.claims else None
