@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Hashable
 from functools import lru_cache
 
+from twinrun.languages.unify.extended import Constraint, ExtendedProblem, variable_of
 from twinrun.languages.unify.printer import show_name
 from twinrun.languages.unify.syntax import (
     CONS,
     NIL,
     Atom,
+    Bound,
     Compound,
     Constant,
     Float,
     Integer,
     Object,
     Problem,
+    Rational,
     String,
     Term,
     Var,
     fold,
+    subterms,
 )
 
 FEATURES = {
@@ -40,13 +44,48 @@ FEATURES = {
     "anonymous": "the anonymous variable _",
     "cycles": "problems that need the occurs check, in some order of work",
 }
+EXTENSIONS = {
+    "commutative": "commutative symbols, declared by :- commutative(f).",
+    "ac": "associative and commutative symbols, declared by :- ac(p).",
+    "higher-order": "forall, and variables that are applied to distinct bound names (Miller patterns)",
+    "non-patterns": "with higher-order, variables that are applied to any terms",
+    "constraints": "rationals, and linear constraints such as {X > Y + 1}",
+}
+_PRESUPPOSED = frozenset({"several-equations", "compounds", "cycles"})
+"""What an engine with any extension is taken to have."""
 
 
 def features_of(problem: Problem) -> frozenset[str]:
+    if not isinstance(problem, ExtendedProblem):
+        return _plain_features(problem)
+    # Operators and applications are no compounds of the problem's own.
+    own = [each for each in problem.equations if not isinstance(each, Constraint)]
+    terms = subterms(Problem(tuple(own)).sides)
+    terms = [term for term in terms if not (isinstance(term, Bound | Rational) or variable_of(term))]
+    found = _term_features(terms) - _PRESUPPOSED | ({"anonymous"} if problem.anonymous else set())
+    if problem.extension == "theories":
+        return frozenset(found.union(problem.theories.values()))
+    if problem.extension == "constraints":
+        return frozenset(found - {"integers"} | {"constraints"})
+    return frozenset(found | {"higher-order"} | (set() if problem.has_only_patterns else {"non-patterns"}))
+
+
+def _plain_features(problem: Problem) -> frozenset[str]:
+    marks = {
+        "several-equations": len(problem.equations) > 1,
+        "anonymous": problem.anonymous,
+        "cycles": may_cycle(problem.sides),
+    }
+    return frozenset(
+        _term_features(problem.terms).union([name for name, present in marks.items() if present])
+    )
+
+
+def _term_features(terms: list[Term]) -> set[str]:
     found: set[str] = set()
     constants: dict[int, Constant] = {}  # By identity, which is quicker than hashing each occurrence.
     functors: set[tuple[str, int]] = set()
-    for term in problem.terms:
+    for term in terms:
         if type(term) is Var:
             continue
         if type(term) is Compound:
@@ -64,15 +103,12 @@ def features_of(problem: Problem) -> frozenset[str]:
     arities = functors | {(term.value, 0) for term in constants.values() if type(term) is Atom}
     integers = {term.value for term in constants.values() if type(term) is Integer}
     marks = {
-        "several-equations": len(problem.equations) > 1,
         "compounds": functors,
         "overloading": len(arities) > len(dict(arities)),
         "lists": "list-tails" in found,
         "mixed-numbers": any([type(term) is Float and term.value in integers for term in constants.values()]),
-        "anonymous": problem.anonymous,
-        "cycles": may_cycle(problem.sides),
     }
-    return frozenset(found.union([name for name, present in marks.items() if present]))
+    return found.union([name for name, present in marks.items() if present])
 
 
 def _is_cons(term: Term) -> bool:
@@ -86,6 +122,7 @@ def constant_features(term: Constant) -> frozenset[str]:
         return text_features(term.value) | {"strings"}
     if isinstance(term, Float):
         return frozenset(["floats"])
+    assert isinstance(term, Integer)
     return frozenset(["integers"] if -(2**31) <= term.value < 2**31 else ["integers", "big-integers"])
 
 

@@ -53,7 +53,7 @@ def steps(problem: Problem) -> Iterator[Problem]:
     sides = written_sides(problem)
     if problem.anonymous:
         yield Problem(problem.equations)
-    for change in (_dropped, _opened, _inlined, _wholesale, _trimmed, _replaced, _normalised):
+    for change in (_dropped, _opened, _inlined, _wholesale, _trimmed, replaced, normalised):
         yield from map(problem_of, change(sides))
 
 
@@ -95,7 +95,7 @@ def _wholesale(sides: _Sides) -> Iterator[_Sides]:
     constants = dict.fromkeys([term for term in terms if not isinstance(term, (Var, *STRUCTURES))])
     for constant in constants:
         for simpler in _simpler_constants(constant):
-            yield _exchanged(sides, constant, simpler)
+            yield exchanged(sides, constant, simpler)
     yield fold(sides, _with_plain_value, with_args)
     names = _variable_names(sides)
     for kept, merged in islice(combinations(names, 2), _MOST_MERGES):
@@ -137,10 +137,10 @@ def _with_plain_value(leaf: Var | Constant) -> Term:
     """Keeps only a constant's kind, so that two which are confused for their value can shrink together."""
     if isinstance(leaf, Integer | Float):
         return Integer(1) if isinstance(leaf, Integer) else Float(1.0)
-    return leaf if isinstance(leaf, Var) else type(leaf)("a")
+    return type(leaf)("a") if isinstance(leaf, Atom | String) else leaf
 
 
-def _exchanged(sides: _Sides, old: Constant, new: Constant) -> _Sides:
+def exchanged(sides: _Sides, old: Term, new: Term) -> _Sides:
     return fold(sides, lambda leaf: new if leaf == old else leaf, with_args)
 
 
@@ -154,7 +154,7 @@ def _trimmed(sides: _Sides) -> Iterator[_Sides]:
                 yield [*sides[:index], with_args(left, lefts), with_args(right, rights), *sides[index + 2 :]]
 
 
-def _replaced(sides: _Sides) -> Iterator[_Sides]:
+def replaced(sides: _Sides) -> Iterator[_Sides]:
     """One occurrence of a term gives way to a part of it, or to something plain."""
     finished: list[Term] = []
 
@@ -193,7 +193,7 @@ def _with_occurrence(sides: _Sides, index: int, replacement: Term) -> _Sides:
     return fold(sides, visit, lambda term, args: visit(with_args(term, args)))
 
 
-def _normalised(sides: _Sides) -> Iterator[_Sides]:
+def normalised(sides: _Sides) -> Iterator[_Sides]:
     names = _variable_names(sides)
     if len(names) <= len(ascii_uppercase):
         yield substituted(sides, dict(zip(names, map(Var, ascii_uppercase), strict=False)))

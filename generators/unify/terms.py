@@ -181,3 +181,11 @@ class Terms:
         if parts and change != "renamed" and (change == "reversed" or "overloading" in self._features):
             return Compound(term.name, tuple(parts))
         return self._compound(parts)
+
+
+def with_parts(term: Term, change: Callable[[Term], Term]) -> Term:
+    """The term with each of its arguments changed, or for a list each of its items."""
+    items, tail = list_parts(term)
+    if items:
+        return make_list([change(item) for item in items], tail)
+    return with_args(term, [change(arg) for arg in term.args]) if isinstance(term, STRUCTURES) else term

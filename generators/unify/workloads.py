@@ -33,3 +33,26 @@ def tournament(n: int) -> str:
         for i in range(0, n + 1 - 2**level, 2 ** (level + 1))
     ]
     return "".join(joins) + "X0 = a.\n" * (2 * n)
+
+
+def commuted(n: int) -> str:
+    """Each of n equations has two solutions, and a later one rules out one of the two."""
+    choices = [f"c(X{i}, Y{i}) = c(a, b).\n" for i in range(n)]
+    return ":- commutative(c).\n" + "".join(choices) + "".join([f"X{i} = a.\n" for i in range(n)])
+
+
+def rigid_sum(n: int) -> str:
+    """Two AC sums of n + 1 arguments, which can be paired off in only one way."""
+    lefts = "".join([f"p(g{i}(X{i}), " for i in range(n)])
+    rights = "".join([f"p(g{i}(a), " for i in reversed(range(n))])
+    return f":- ac(p).\n{lefts}Y{')' * n} = {rights}b{')' * n}.\n"
+
+
+def deep_pattern(n: int) -> str:
+    """One pattern against a term that is n deep."""
+    return f"forall x, y: F(x, y) = {'g(y, ' * n}x{')' * n}.\n"
+
+
+def staircase(n: int) -> str:
+    """Each variable is at least 1 above the last, and the ends leave no room, so that Xi is i."""
+    return "".join([f"{{X{i + 1} >= X{i} + 1}}.\n" for i in range(n)]) + f"{{X0 = 0, X{n} =< {n}}}.\n"

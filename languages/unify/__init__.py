@@ -1,1 +1,1 @@
-"""First-order terms and equations between them. Nothing here recurses, so terms may be of any depth."""
+"""Terms and equations between them. Nothing here recurses on a term, so terms may be of any depth."""

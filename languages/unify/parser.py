@@ -1,4 +1,4 @@
-"""Reads problems and terms.
+"""Reads plain problems and terms.
 
 One regular expression and a stack read a file of 100,000 equations ten times as fast as Lark does.
 """
@@ -31,7 +31,7 @@ from twinrun.languages.unify.syntax import (
 
 MAX_DIGITS = 4000
 
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"""\s*+ (?: (?: %[^\n]*+ | /\*(?s:.*?)\*/ ) \s*+ )*+
     (   [,)=.]
       | [^\W\d]\w*+ \(?
@@ -51,25 +51,27 @@ _TAIL = "|"
 
 def parse_problem(source: Source) -> Problem:
     with collector_paused():
-        reader = _Reader(source)
+        reader = Reader(source)
         sides = reader.equations()
         return problem_of(sides) if WILDCARD.name in reader.leaves else Problem(paired(sides))
 
 
 def parse_sides(source: Source) -> list[Term]:
     """The two sides of each equation, with `_` left as it is."""
-    return _Reader(source).equations()
+    return Reader(source).equations()
 
 
 def parse_term(source: Source) -> Term:
-    reader = _Reader(source)
+    reader = Reader(source)
     return reader.term(reader.next(), _END)
 
 
-class _Reader:
+class Reader:
+    pattern = TOKEN
+
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._tokens: list[str] = _TOKEN.findall(source.text)
+        self._tokens: list[str] = self.pattern.findall(source.text)
         self._unread = iter(self._tokens)
         self.next = self._unread.__next__
         self.leaves: dict[str, Term] = {}
@@ -186,8 +188,12 @@ class _Reader:
         found = repr(token if len(token) <= 30 else f"{token[:27]}...") if token else "end of input"
         self._refuse(f"unexpected {found}; expected {what}")
 
-    def _refuse(self, message: str) -> NoReturn:
-        """Point at the last token read. Tokens carry no offsets, so this scans for it again."""
-        index = len(self._tokens) - length_hint(self._unread) - 1
-        token = next(islice(_TOKEN.finditer(self._source.text), index, None))
+    def _last(self) -> int:
+        """The index of the last token read."""
+        return len(self._tokens) - length_hint(self._unread) - 1
+
+    def _refuse(self, message: str, index: int | None = None) -> NoReturn:
+        """Point at a token, by default the last one read. Tokens carry no offsets, so this scans again."""
+        index = self._last() if index is None else index
+        token = next(islice(self.pattern.finditer(self._source.text), index, None))
         raise Rejected("syntax", message, self._source.at(token.start(1) if token[1] else token.start()))

@@ -6,14 +6,17 @@ from functools import lru_cache
 
 from twinrun.languages.unify.quoting import quote
 from twinrun.languages.unify.syntax import (
+    APPLY,
     CONS,
+    LAMBDA,
     NIL,
     Atom,
+    Bound,
     Compound,
-    Float,
-    Integer,
+    Constant,
     Object,
     Problem,
+    Rational,
     String,
     Term,
     Var,
@@ -50,11 +53,15 @@ def show_name(name: str) -> str:
     return name if _PLAIN_NAME.fullmatch(name) else quote(name, "'")
 
 
-def _constant(term: Atom | Integer | Float | String) -> str:
+def _constant(term: Constant) -> str:
     if isinstance(term, Atom):
         return term.value if term == NIL else show_name(term.value)
     if isinstance(term, String):
         return quote(term.value, '"')
+    if isinstance(term, Bound):
+        return term.value
+    if isinstance(term, Rational):
+        return f"{term.value.numerator}r{term.value.denominator}"
     text = repr(term.value)
     return text.replace("e", ".0e") if "." not in text else text
 
@@ -65,6 +72,10 @@ def _layout(term: Compound | Object) -> list[Term | str]:
         for key, value in zip(term.keys, term.args, strict=True):
             pieces += (", ", quote(key, '"'), ": ", value)
         return ["{", *pieces[1:], "}"]
+    if term.name == APPLY:
+        return [term.args[0], "(", *_separated(term.args[1:]), ")"]
+    if term.name == LAMBDA:
+        return ["\\", *_separated(term.args[:-1]), ". ", term.args[-1]]
     if term.name != CONS or len(term.args) != 2:
         return [f"{show_name(term.name)}(", *_separated(term.args), ")"]
     items, tail = list_parts(term)

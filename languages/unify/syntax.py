@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
 from typing import TypeVar, final
@@ -43,6 +44,22 @@ class String:
 
 @final
 @dataclass(frozen=True, slots=True)
+class Rational:
+    """Never a whole number, which is an `Integer`."""
+
+    value: Fraction
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """A name that `forall` or a function binds."""
+
+    value: str
+
+
+@final
+@dataclass(frozen=True, slots=True)
 class Compound:
     name: str
     args: tuple[Term, ...]
@@ -57,7 +74,7 @@ class Object:
     args: tuple[Term, ...]
 
 
-Constant = Atom | Integer | Float | String
+Constant = Atom | Integer | Float | String | Rational | Bound
 Structure = Compound | Object
 Term = Var | Constant | Structure
 STRUCTURES = (Compound, Object)
@@ -66,6 +83,9 @@ STRUCTURES = (Compound, Object)
 CONS = "."
 NIL = Atom("[]")
 WILDCARD = Var("_")
+# Likewise F(a) is APPLY(F, a), and \x, y. t is LAMBDA(x, y, t). No source can spell half a surrogate pair.
+APPLY = "\ud800apply"
+LAMBDA = "\ud800lambda"
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,10 +12,12 @@ def read(language, text):
     return language.parse(Source(text, "test"), Inputs())
 
 
-def generated(language, count):
+def generated(language, count, features=None):
     for seed in range(count):
         choices = SeededChoices(seed)
-        yield language.generate(choices, swarm(choices, list(language.features)), 1 + seed % 7 // 6 * 3)
+        yield language.generate(
+            choices, swarm(choices, features or list(language.features)), 1 + seed % 7 // 6 * 3
+        )
 
 
 def damaged(language, count, scraps):

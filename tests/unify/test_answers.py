@@ -11,6 +11,8 @@ from twinrun.languages.tree import tree_to_json
 from twinrun.languages.unify.syntax import NOT_UNIFIABLE, Answer, Atom, Var
 from twinrun.model.law import NotApplicable, Trial
 
+PLAIN = LANGUAGE.default_features()
+
 
 def foreign(problem, bindings):
     value = {"unifiable": bindings is not None, "bindings": bindings}
@@ -54,7 +56,7 @@ def test_an_exponential_answer_is_printed_and_compared_as_a_graph():
 
 
 def test_every_form_of_an_answer_reads_back():
-    for problem in generated(LANGUAGE, 300):
+    for problem in generated(LANGUAGE, 300, PLAIN):
         found = outcome(LANGUAGE.reference, problem)
         forms = [
             Outcome("ok", LANGUAGE.from_json(problem, json.loads(json.dumps(LANGUAGE.to_json(found.value))))),
@@ -105,7 +107,9 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("law", LANGUAGE.laws, ids=lambda law: law.name)
+@pytest.mark.parametrize(
+    "law", [law for law in LANGUAGE.laws if law.name in FAULTS], ids=lambda law: law.name
+)
 def test_each_law_holds_for_the_reference_and_catches_a_faulty_engine(law):
     def right(problem):
         return outcome(LANGUAGE.reference, problem)
@@ -117,7 +121,7 @@ def test_each_law_holds_for_the_reference_and_catches_a_faulty_engine(law):
         return Outcome("ok", Answer(FAULTS[law.name](problem, bindings), problem.variables))
 
     def breaches(run):
-        for seed, problem in enumerate(generated(LANGUAGE, 120)):
+        for seed, problem in enumerate(generated(LANGUAGE, 120, PLAIN)):
             try:
                 yield law.check(Trial(problem, run(problem), SeededChoices(seed), run, LANGUAGE.compare))
             except NotApplicable:

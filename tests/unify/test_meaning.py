@@ -1,12 +1,14 @@
 from collections import Counter
 
 import pytest
-from unify_while_cases import generated, outcome, read, switch_subsets
+from unify_while_cases import generated, outcome, read
 
 import twinrun
 from twinrun.builtin.unify import LANGUAGE
+from twinrun.generators.choices import SeededChoices, swarm
 from twinrun.generators.unify import workloads
 from twinrun.languages.context import Context
+from twinrun.languages.unify.extended import ExtendedProblem
 
 ENGINES = ["reference", "optimized", "optimized@trail", "optimized@persistent"]
 
@@ -44,10 +46,11 @@ def test_answers(engine, text, bindings):
 
 
 def test_any_switches_may_be_off_in_any_tier():
-    subsets = switch_subsets(LANGUAGE)
-    for index, problem in enumerate(generated(LANGUAGE, 40 * len(subsets))):
-        expected, without = outcome(LANGUAGE.reference, problem), subsets[index % len(subsets)]
-        for tier in ("auto", "trail", "persistent"):
+    for index, problem in enumerate(generated(LANGUAGE, 800)):
+        without = swarm(SeededChoices(f"switches {index}"), list(LANGUAGE.switches))
+        if (expected := outcome(LANGUAGE.reference, problem, fuel=LANGUAGE.fuel)).status == "limit":
+            continue
+        for tier in ("auto",) if isinstance(problem, ExtendedProblem) else ("auto", "trail", "persistent"):
             context = Context(without, tier)
             assert LANGUAGE.compare(problem, expected, LANGUAGE.optimized(problem, context)).result == "agree"
             assert not context.fired & without
@@ -57,7 +60,9 @@ def test_generated_problems_are_balanced_and_have_every_feature():
     counts = Counter()
     for problem in generated(LANGUAGE, 1000):
         counts.update(LANGUAGE.features_of(problem))
-        counts["unifiable"] += LANGUAGE.nontrivial(problem, outcome(LANGUAGE.reference, problem))
+        counts["unifiable"] += LANGUAGE.nontrivial(
+            problem, outcome(LANGUAGE.reference, problem, fuel=LANGUAGE.fuel)
+        )
     assert 300 <= counts["unifiable"] <= 700
     assert min(counts[feature] for feature in LANGUAGE.features) >= 20
 
@@ -96,7 +101,7 @@ def test_nothing_recurses_on_deep_terms(opening, closing):
 
 @pytest.mark.parametrize("claim", LANGUAGE.claims, ids=lambda claim: claim.id)
 def test_workloads_have_the_answers_that_their_claims_expect(claim):
-    for n in (3, 12, 300):
+    for n in (3, 12, 30 if claim.id == "unify-ac" else 300):
         answer = LANGUAGE.to_json(outcome(LANGUAGE.optimized, read(LANGUAGE, claim.workload.build(n))).value)
         assert claim.workload.check(n, answer)
         assert not claim.workload.check(n + 1, answer)

@@ -10,7 +10,7 @@ from twinrun.languages.unify.syntax import Atom, Compound, Equation, Float, Inte
 from twinrun.optimized.unify import SWITCHES
 from twinrun.optimized.unify.persistent import PersistentStore
 from twinrun.optimized.unify.trail import TrailStore
-from twinrun.reference.unify import unify
+from twinrun.reference.unify.robinson import unify
 
 NAMES = "ABCDEFGH"
 VARIABLES = st.sampled_from([Var(name) for name in NAMES])

@@ -45,7 +45,6 @@ def test_each_underscore_gets_a_name_that_the_problem_does_not_use():
         ("f() = X.", "1:3: unexpected ')'; expected a term"),
         ("(a) = X.", "1:1: unexpected '('; expected a term"),
         ("X = [a | b, c].", "1:11: unexpected ','; expected ']'"),
-        ("X = F(a).", "1:5: a variable cannot take arguments"),
         ("X = {a: 1}.", "1:6: unexpected 'a'; expected a key in double quotes"),
         (r'X = {"a": 1, "\u0061": 2}.', "1:14: this object already has the key"),
         ("X = 'a.\nY = b'.", "1:5: this ' is not closed on its line"),
@@ -71,7 +70,9 @@ def test_printed_problems_read_back():
 
 def test_damaged_source_gives_a_problem_or_a_positioned_error():
     refused = 0
-    for text in damaged(LANGUAGE, 1000, [*"'\"\\()[]{}|,.:=%-_\0²\n", "/*", "\\u", "\\x", "1e", "٣"]):
+    for text in damaged(
+        LANGUAGE, 1000, [*"'\"\\()[]{}|,.:=%-_\0²\n", "/*", "\\u", "\\x", "1e", "1r", "*", ">", "٣"]
+    ):
         try:
             problem = read(LANGUAGE, text)
         except Rejected as error:

@@ -1,13 +1,12 @@
-"""First-order unification with the occurs check."""
+"""Unification with the occurs check: syntactic, modulo a theory, higher-order, and with constraints."""
 
-from twinrun.builtin.unify import forms
-from twinrun.builtin.unify.compare import compare
+from twinrun.builtin.unify import answers, forms
 from twinrun.builtin.unify.peers import PEERS
 from twinrun.builtin.unify.tiers import TIERS, evaluate
-from twinrun.generators.unify.features import FEATURES, features_of
-from twinrun.generators.unify.steps import size, steps
-from twinrun.languages.unify.parser import parse_problem
-from twinrun.languages.unify.printer import show_problem
+from twinrun.generators.unify.extended_steps import size, steps
+from twinrun.generators.unify.features import EXTENSIONS, FEATURES, features_of
+from twinrun.languages.unify.extended_parser import parse
+from twinrun.languages.unify.extended_printer import show
 from twinrun.languages.unify.syntax import Problem
 from twinrun.model.deferred import Deferred, deferred
 from twinrun.model.language import Language
@@ -18,27 +17,28 @@ LANGUAGE: Language[Problem] = Language(
     name="unify",
     extension=".unify",
     immutable=True,
-    parse=lambda source, inputs: parse_problem(source),
-    show=show_problem,
-    generate=deferred("twinrun.generators.unify.problems", "generate"),
+    parse=lambda source, inputs: parse(source),
+    show=show,
+    generate=deferred("twinrun.generators.unify.cases", "generate"),
     reference=reference.evaluate,
     optimized=evaluate,
     switches=SWITCHES,
     tiers=TIERS,
     fuel=100_000,
     file_fuel=3_000_000,
-    features=FEATURES,
+    features=FEATURES | EXTENSIONS,
+    later=frozenset(EXTENSIONS),
     features_of=features_of,
     traits=lambda problem: frozenset(),
-    nontrivial=lambda problem, outcome: outcome.status == "ok" and outcome.value.bindings is not None,
+    nontrivial=answers.is_unifiable,
     size=size,
     steps=steps,
-    compare=compare,
+    compare=answers.compare,
     laws=Deferred("twinrun.builtin.unify.laws", "LAWS"),
-    to_json=forms.to_json,
-    from_json=forms.from_json,
-    render=forms.render,
-    read_printed=forms.read_printed,
+    to_json=answers.to_json,
+    from_json=answers.from_json,
+    render=answers.render,
+    read_printed=answers.read_printed,
     ast=forms.ast,
     peers=PEERS,
     claims=Deferred("twinrun.builtin.unify.claims", "CLAIMS"),

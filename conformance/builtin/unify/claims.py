@@ -31,6 +31,46 @@ def _towers_are_equal(n: int, answer: Any) -> bool:
     return _binds(answer, bindings)
 
 
+def _only(answer: Any, bindings: dict[str, str]) -> bool:
+    return bool(answer == {"unifiable": True, "unifiers": [{"bindings": bindings}]})
+
+
+def _each(name: str, n: int, value: str) -> dict[str, str]:
+    return {f"{name}{i}": value for i in range(n)}
+
+
+_EXTENSIONS = {
+    "commutative": (
+        "Solving forced equations first",
+        Workload(
+            "commuted",
+            workloads.commuted,
+            lambda n, answer: _only(answer, _each("X", n, "a") | _each("Y", n, "b")),
+        ),
+        (8, 9, 10),
+    ),
+    "ac": (
+        "Pruning the Diophantine basis",
+        Workload(
+            "rigid sum", workloads.rigid_sum, lambda n, answer: _only(answer, _each("X", n, "a") | {"Y": "b"})
+        ),
+        (1, 2, 3),
+    ),
+    "higher-order": (
+        "Binding a pattern without search",
+        Workload(
+            "deep pattern",
+            workloads.deep_pattern,
+            lambda n, answer: _only(answer, {"F": "\\x, y. " + "g(y, " * n + "x" + ")" * n}),
+        ),
+        (25, 50, 100),
+    ),
+    "constraints": (
+        "Gaussian elimination with the simplex method",
+        Workload("staircase", workloads.staircase, lambda n, answer: _only(answer, _numbered(n + 1))),
+        (20, 40, 80),
+    ),
+}
 _DOUBLING = Workload("doubling", workloads.doubling, _towers_are_equal)
 _STAR = Workload("star", workloads.star, _all_are_a)
 _FAMILIES = {
@@ -93,6 +133,17 @@ CLAIMS = (
         Saving(0.8, over="optimized", without=("deferred-cycle-check",)),
         metrics=("work",),
     ),
+    *[
+        Claim(
+            f"unify-{name}",
+            f"{method} is ten times as fast as the reference on the {workload.name} family",
+            "unify",
+            workload,
+            sizes,
+            Speedup(10),
+        )
+        for name, (method, workload, sizes) in _EXTENSIONS.items()
+    ],
     Claim(
         "unify-robinson-quadratic",
         "Robinson's algorithm is O(n²)",

@@ -1,14 +1,9 @@
-"""Compares answers up to renaming."""
+"""Compares the answers to plain problems, up to renaming."""
 
 from twinrun.builtin.unify.forms import summary
-from twinrun.languages.outcome import Outcome
 from twinrun.languages.unify.resolved import CyclicBindings, values_of
 from twinrun.languages.unify.syntax import Answer, Problem
-from twinrun.model.verdict import AGREE, Verdict, compare_outcomes, disagree, incomparable
-
-
-def compare(problem: Problem, expected: Outcome, actual: Outcome) -> Verdict:
-    return compare_outcomes(expected, actual, lambda right, given: compare_answers(problem, right, given))
+from twinrun.model.verdict import AGREE, Verdict, disagree, incomparable
 
 
 def compare_answers(problem: Problem, expected: Answer, actual: Answer) -> Verdict:

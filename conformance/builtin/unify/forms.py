@@ -1,7 +1,8 @@
 """Problems and answers as JSON and as printed text."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
 from sys import float_info
 from typing import Any
 
@@ -10,6 +11,7 @@ from twinrun.languages.nesting import MAX_NESTING
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.source import Rejected, Source
 from twinrun.languages.tree import tree_to_json
+from twinrun.languages.unify.extended import ExtendedProblem, number, variable_of
 from twinrun.languages.unify.parser import parse_sides, parse_term
 from twinrun.languages.unify.printer import show_term
 from twinrun.languages.unify.resolved import normal_bindings
@@ -23,6 +25,7 @@ from twinrun.languages.unify.syntax import (
     Integer,
     Object,
     Problem,
+    Rational,
     String,
     Term,
     Var,
@@ -30,17 +33,34 @@ from twinrun.languages.unify.syntax import (
     replace_variables,
     subterms,
     unused_names,
+    with_args,
 )
 from twinrun.model.verdict import brief
 
-_YES, _NO = "unifiable", "not unifiable"
+YES, NO = "unifiable", "not unifiable"
 _VARIABLE = re.compile(r"[^\W\d]\w*")
 
 
 def ast(problem: Problem) -> Any:
     """None for a problem that is nested too deeply for JSON readers."""
     depths = fold(problem.sides, lambda leaf: 0, lambda term, depths: 1 + max(depths, default=0))
-    return tree_to_json(problem) if max(depths, default=0) <= MAX_NESTING else None
+    if max(depths, default=0) > MAX_NESTING:
+        return None
+    if not isinstance(problem, ExtendedProblem):
+        return tree_to_json(problem)
+    return tree_to_json(problem.with_sides(fold(problem.sides, _leaf_node, _branch_node)))
+
+
+def _leaf_node(term: Term) -> Any:
+    if isinstance(term, Rational):
+        return {"node": "Rational", "numerator": term.value.numerator, "denominator": term.value.denominator}
+    return term
+
+
+def _branch_node(term: Compound | Object, parts: list[Any]) -> Any:
+    if (name := variable_of(term)) is not None:
+        return {"node": "Apply", "name": name, "args": parts[1:]}
+    return with_args(term, parts)
 
 
 def to_json(answer: Answer) -> dict[str, Any]:
@@ -50,15 +70,15 @@ def to_json(answer: Answer) -> dict[str, Any]:
 
 
 def render(problem: Problem, answer: Answer) -> Iterator[str]:
-    yield f"{_NO if answer.bindings is None else _YES}\n"
+    yield f"{NO if answer.bindings is None else YES}\n"
     yield "".join([f"{name} = {text}.\n" for name, text in _shown_bindings(answer).items()])
 
 
 def summary(answer: Answer) -> str:
     if answer.bindings is None:
-        return _NO
+        return NO
     bindings = [f"{name} = {text}" for name, text in _shown_bindings(answer).items()]
-    return brief(", ".join(bindings)) or f"{_YES}, with nothing bound"
+    return brief(", ".join(bindings)) or f"{YES}, with nothing bound"
 
 
 def _shown_bindings(answer: Answer) -> dict[str, str]:
@@ -73,18 +93,25 @@ def from_json(problem: Problem, value: Any) -> Answer:
         case {"unifiable": False}:
             return NOT_UNIFIABLE
         case {"unifiable": True, "bindings": Mapping() as bindings}:
-            return answer_of(problem, [(name, _term(name, term)) for name, term in bindings.items()])
+            return answer_of(problem, [(name, read_term(name, term)) for name, term in bindings.items()])
     raise ValueError('expected {"unifiable": false} or {"unifiable": true, "bindings": {"X": "f(a)", ...}}')
 
 
-def read_printed(problem: Problem, text: str) -> Outcome:
+def after_heading(text: str) -> str | None:
+    """What an engine printed after the line `unifiable`, or None if it printed `not unifiable`."""
     heading, _, rest = text.strip().partition("\n")
-    if heading.strip() == _NO and not rest:
-        return Outcome("ok", NOT_UNIFIABLE)
-    if heading.strip() != _YES:
+    if heading.strip() == NO and not rest:
+        return None
+    if heading.strip() != YES:
         raise ValueError(
-            f"expected the line '{_NO}', or the line '{_YES}' and then one like 'X = f(a).' a binding"
+            f"expected the line '{NO}', or the line '{YES}' and then one like 'X = f(a).' a binding"
         )
+    return rest
+
+
+def read_printed(problem: Problem, text: str) -> Outcome:
+    if (rest := after_heading(text)) is None:
+        return Outcome("ok", NOT_UNIFIABLE)
     try:
         sides = parse_sides(Source(f"\n{rest}", "output"))
     except Rejected as error:
@@ -117,9 +144,9 @@ def _is_variable(name: str) -> bool:
     return bool(_VARIABLE.fullmatch(name)) and (name[0].isupper() or name[0] == "_")
 
 
-def _term(name: object, value: object) -> Term:
+def read_term(name: object, value: object, parse: Callable[[Source], Term] = parse_term) -> Term:
     try:
-        return parse_term(Source(value, "term")) if isinstance(value, str) else _from_node(value)
+        return parse(Source(value, "term")) if isinstance(value, str) else _from_node(value)
     except (Rejected, ValueError) as error:
         raise ValueError(f"the binding of {name} is malformed: {error}") from None
     except RecursionError:
@@ -134,8 +161,10 @@ def _from_node(node: object) -> Term:
             return Atom(text)
         case {"node": "String", "value": str(text)}:
             return String(text)
-        case {"node": "Integer", "value": int(number)} if not isinstance(number, bool):
-            return Integer(number)
+        case {"node": "Integer", "value": int(whole)} if not isinstance(whole, bool):
+            return Integer(whole)
+        case {"node": "Rational", "numerator": int(above), "denominator": int(below)} if below:
+            return number(Fraction(above, below))
         case {"node": "Float", "value": int(real) | float(real)} if abs(real) <= float_info.max:
             return Float(real + 0.0)
         case {"node": "Compound", "name": str(name), "args": [*args]} if args:

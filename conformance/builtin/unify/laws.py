@@ -1,6 +1,8 @@
 """What every unifier must obey."""
 
+from twinrun.builtin.unify import set_laws
 from twinrun.builtin.unify.forms import summary
+from twinrun.builtin.unify.set_laws import either
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.unify.printer import show_problem
 from twinrun.languages.unify.resolved import CyclicBindings, normal_bindings, resolve, values_of
@@ -137,11 +139,12 @@ def _is_free_of(term: Term, names: set[str]) -> bool:
 
 
 LAWS = (
-    Law("unifies", _unifies),
-    Law("idempotent", _idempotent),
-    Law("binds-own-variables", _binds_own_variables),
-    Law("sides-swap", _sides_swap),
-    Law("equations-reorder", _equations_reorder),
-    Law("variables-rename", _variables_rename),
-    Law("most-general", _most_general),
+    Law("unifies", either(_unifies, set_laws.unifies)),
+    Law("idempotent", either(_idempotent, None)),
+    Law("binds-own-variables", either(_binds_own_variables, None)),
+    Law("sides-swap", either(_sides_swap, set_laws.sides_swap)),
+    Law("equations-reorder", either(_equations_reorder, set_laws.equations_reorder)),
+    Law("variables-rename", either(_variables_rename, None)),
+    Law("most-general", either(_most_general, set_laws.most_general)),
+    Law("binds-forced-values", either(None, set_laws.binds_forced_values)),
 )

@@ -5,6 +5,10 @@ from twinrun.model.mutant import Mutant
 _GRAPH = "twinrun.optimized.unify.sharing"
 _CLASSES = "twinrun.optimized.unify.union_find"
 _SOLVER = "twinrun.optimized.unify.solver"
+_SEARCH = "twinrun.optimized.unify.search"
+_THEORIES = "twinrun.optimized.unify.theories"
+_HIGHER_ORDER = "twinrun.optimized.unify.higher_order"
+_CONSTRAINTS = "twinrun.optimized.unify.constraints"
 
 MUTANTS = (
     Mutant(
@@ -134,5 +138,122 @@ MUTANTS = (
         witness="Z = Z. f(X, a) = Y. f(b, c) = W.",
         culprit=None,
         tier="trail",
+    ),
+    Mutant(
+        "unify-undo-keeps-resolved",
+        "backtracking keeps terms as they were resolved in the last branch",
+        _SEARCH,
+        old="popitem()[0].variable\n            self._resolved = {}\n",
+        new="popitem()[0].variable\n",
+        witness=":- ac(p). p(X, Y) = p(a, p(b, Z)). p(X, W) = p(Y, Z).",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-waiting-not-woken",
+        "pairs that wait are not looked at again after a later binding",
+        _SEARCH,
+        old="if halted or not waiting or store.bound == before:",
+        new="if True:",
+        witness="F(a) = G(b). forall x: F(x) = c. forall x: G(x) = d.",
+        culprit="patterns-first",
+    ),
+    Mutant(
+        "unify-cancels-wrong-argument",
+        "after a shared argument is cancelled, the last ones are paired",
+        _THEORIES,
+        old="return [(lefts[0], rights[0])]",
+        new="return [(left.args[1], right.args[1])]",
+        witness=":- commutative(c). c(X, a) = c(a, b).",
+        culprit="cancellation",
+    ),
+    Mutant(
+        "unify-prunes-like-symbols",
+        "a basis never joins two arguments that are not variables",
+        _THEORIES,
+        old="term.symbol is not rigid[0].symbol",
+        new="term.symbol is not None",
+        witness=":- ac(p). p(f(X), Y) = p(f(a), b).",
+        culprit="early-pruning",
+    ),
+    Mutant(
+        "unify-basis-without-multiples",
+        "a basis has no solution that uses an argument twice",
+        _THEORIES,
+        old="if (factor > 0) == (defect > 0):",
+        new="if (factor > 0) == (defect > 0) or row[index]:",
+        witness=":- ac(p). p(X, X) = p(Y, Z).",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-nonlinear-subsumption",
+        "in looking for redundant unifiers, a variable may match two different terms",
+        _THEORIES,
+        old="image.setdefault(pattern, node)",
+        new="node",
+        witness=":- ac(p). p(X, Y) = p(Z, W).",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-summary-misses-occurrence",
+        "a subterm that is in scope is skipped even if it has the variable",
+        _HIGHER_ORDER,
+        old="if harmless and self._skipping:",
+        new="if not node.names & hidden and self._skipping:",
+        witness="forall x: F(x) = g(F(x)).",
+        culprit="scope-summaries",
+    ),
+    Mutant(
+        "unify-prunes-everything",
+        "a pattern with one name out of scope loses all its arguments",
+        _HIGHER_ORDER,
+        old="[not arg.names & hidden for arg in node.args]",
+        new="[False for arg in node.args]",
+        witness="forall x, y: F(x) = h(G(x, y)).",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-same-head-keeps-permuted",
+        "F(x, y) = F(y, x) keeps the names that both sides have anywhere",
+        _HIGHER_ORDER,
+        old="[one is other for one,",
+        new="[one in right.args for one,",
+        witness="forall x, y: F(x, y) = F(y, x).",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-imitates-bound-name",
+        "a variable may imitate a bound name, which captures it",
+        _HIGHER_ORDER,
+        old="if not rigid.symbol.name:",
+        new="if True:",
+        witness="forall x: F(a) = x.",
+        culprit=None,
+    ),
+    Mutant(
+        "unify-contradiction-dropped",
+        "an equation that loses all its variables is taken to hold",
+        _CONSTRAINTS,
+        old="            return not row\n",
+        new="            return True\n",
+        witness="{X = 1, X = 2}.",
+        culprit="gaussian-elimination",
+    ),
+    Mutant(
+        "unify-strict-first-too-weak",
+        "the test with every inequality strict forgets those that were",
+        _CONSTRAINTS,
+        old="strict.union(weak)",
+        new="set(weak)",
+        witness="{X > 0, X < 0, Y >= 0}.",
+        culprit="strict-first",
+    ),
+    Mutant(
+        "unify-strictness-not-inherited",
+        "a row does not feel the infinitesimals of the slacks in it",
+        _CONSTRAINTS,
+        old="sum([factor for key, factor in row.items() if key in strict])",
+        new="sum([factor for key, factor in row.items() if key in strict and factor > 0])",
+        witness="{X > 0, X =< 0}.",
+        culprit=None,
     ),
 )

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.languages.unify.budget import limited
+from twinrun.languages.unify.extended import ExtendedProblem, Unifiers
 from twinrun.languages.unify.syntax import NOT_UNIFIABLE, Answer, Equation, Problem, Term
 from twinrun.model.language import Tier
+from twinrun.optimized.unify import constraints, higher_order, theories
 from twinrun.optimized.unify.solver import solve
 from twinrun.optimized.unify.trail import TrailStore
 
@@ -18,10 +21,18 @@ TIERS = (
     ),
 )
 _WRONG_TURNS = 64
+_EXTENSIONS = {
+    "theories": theories.solve,
+    "higher-order": higher_order.solve,
+    "constraints": constraints.solve,
+}
 
 
 def evaluate(problem: Problem, context: Context) -> Outcome:
-    return Outcome("ok", _SOLVERS.get(context.tier, solve)(problem, context))
+    if not isinstance(problem, ExtendedProblem):
+        return Outcome("ok", _SOLVERS.get(context.tier, solve)(problem, context))
+    with limited(context) as budget:
+        return Outcome("ok", Unifiers(_EXTENSIONS[problem.extension](problem, budget), problem.variables))
 
 
 def _on_trail(problem: Problem, context: Context) -> Answer:

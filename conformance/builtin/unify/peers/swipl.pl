@@ -1,4 +1,4 @@
-% Answers unification problems, one a line, with unify_with_occurs_check/2.
+% Answers unification problems, one a line, with unify_with_occurs_check/2 and clpq.
 % Terms travel in postfix in both directions, so that neither side's reader meets deep nesting.
 
 :- initialization(serve, main).
@@ -12,12 +12,28 @@ serve :-
     ).
 
 answer(problem(Variables, Postfix)) :-
-    foldl(build, Postfix, [], [Right, Left]),
-    (   unify_with_occurs_check(Left, Right)
-    ->  Values =.. [values|Variables],
+    foldl(build, Postfix, [], [Written, Right, Left]),
+    compound_name_arguments(Written, _, Constraints),
+    (   constrain(Constraints, unify_with_occurs_check(Left, Right), Variables, Results, Remaining)
+    ->  append(Results, [Remaining], Terms),
+        Values =.. [values|Terms],
         write('[["start"]'), write_shared(Values), write(']')
     ;   write(null)
     ).
+
+% The equations go first, because clpq raises an error where a constrained variable meets what is no number.
+constrain([], Unify, Variables, Variables, []) :- !, call(Unify).
+constrain(Constraints, Unify, Variables, Results, Remaining) :-
+    (   current_predicate(clpq:entailed/1) -> true ; use_module(library(clpq), [])   ),
+    term_variables(Constraints, Constrained),
+    call(Unify),
+    forall(member(Value, Constrained), (var(Value) ; rational(Value))),
+    maplist(post, Constraints),
+    term_variables(Variables, Free),
+    copy_term_nat(Variables-Free, Results-Copies),
+    clpq:dump(Free, Copies, Remaining).
+
+post(Constraint) :- clpq:'{}'(Constraint).
 
 build(leaf(Term), Stack, [Term|Stack]).
 build(compound(Name, Arity), Stack, [Term|Rest]) :-
@@ -51,6 +67,7 @@ emit(Term) :- var(Term), !,
     put_attr(Term, name, Name),
     write(',["keep"]').
 emit(Term) :- integer(Term), !, format(',["integer",~d]', [Term]).
+emit(Term) :- rational(Term, Above, Below), !, format(',["rational",~d,~d]', [Above, Below]).
 emit(Term) :- float(Term), !, format(',["float","~17e"]', [Term]).
 emit(Term) :- string(Term), !, string_codes(Term, Codes), format(',["string",~w]', [Codes]).
 emit([]) :- !, write(',["nil"]').

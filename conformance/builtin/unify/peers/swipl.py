@@ -1,19 +1,19 @@
-"""SWI-Prolog's `unify_with_occurs_check/2`, in one long-lived process. Objects are its dicts."""
+"""SWI-Prolog's `unify_with_occurs_check/2` and `clpq`, in one long-lived process. Objects are its dicts."""
 
 import json
-import subprocess
-from functools import cache
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from twinrun.builtin.unify.peers.resident import Resident, output_of
+from twinrun.builtin.unify.peers.values import outcome_of
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome, Unsupported
+from twinrun.languages.unify.extended import Constraint, ExtendedProblem, Unifier, Unifiers
 from twinrun.languages.unify.printer import show_term
 from twinrun.languages.unify.syntax import (
     CONS,
     NIL,
-    NOT_UNIFIABLE,
-    Answer,
     Atom,
     Compound,
     Constant,
@@ -21,41 +21,38 @@ from twinrun.languages.unify.syntax import (
     Integer,
     Object,
     Problem,
+    Rational,
     String,
     Structure,
     Term,
     Var,
     fold,
+    list_parts,
     unused_names,
 )
 
 _ITS_CONS = "[|]"
+_PROLOG = Resident("swipl", "-f", "none", "--no-packs", str(Path(__file__).with_suffix(".pl")))
 
 
 def version() -> str:
-    return subprocess.run(["swipl", "--version"], capture_output=True, text=True, check=True).stdout.split()[
-        2
-    ]
-
-
-@cache
-def _prolog() -> subprocess.Popen[str]:
-    command = ["swipl", "-f", "none", "--no-packs", str(Path(__file__).with_suffix(".pl"))]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="ascii")
+    return output_of("swipl", "--version").split()[2]
 
 
 def evaluate(problem: Problem, context: Context) -> Outcome:
-    request, prolog = _request(problem), _prolog()
-    assert prolog.stdin is not None and prolog.stdout is not None
-    print(request, file=prolog.stdin, flush=True)
-    line = prolog.stdout.readline()
-    if not line.endswith("\n"):
-        _prolog.cache_clear()
-        raise RuntimeError(f"swipl ended with status {prolog.wait()}")
+    (line,) = _PROLOG.ask(_request(problem))
     if (postfix := json.loads(line)) is None:
-        return Outcome("ok", NOT_UNIFIABLE)
-    values = _terms(postfix, problem)
-    return Outcome("ok", Answer(dict(zip(problem.variables, values, strict=True)), problem.variables))
+        return outcome_of(problem, [])
+    *values, remaining = _terms(postfix, problem)
+    bindings = dict(zip(problem.variables, values, strict=True))
+    if not isinstance(problem, ExtendedProblem):
+        return outcome_of(problem, [bindings])
+    constraints = [
+        Constraint(each.args[0], each.args[1], each.name)
+        for each in list_parts(remaining)[0]
+        if isinstance(each, Compound)
+    ]
+    return Outcome("ok", Unifiers([Unifier(bindings, tuple(constraints))], problem.variables))
 
 
 def _request(problem: Problem) -> str:
@@ -74,7 +71,13 @@ def _request(problem: Problem) -> str:
                 f"compound({_quoted(_ITS_CONS if term.name == CONS else term.name)},{len(term.args)})"
             )
 
-    for sides in (problem.sides[::2], problem.sides[1::2]):
+    equations = [each for each in problem.equations if not isinstance(each, Constraint)]
+    constraints = [
+        Compound(each.relation, (each.left, each.right))
+        for each in problem.equations
+        if isinstance(each, Constraint)
+    ]
+    for sides in ([each.left for each in equations], [each.right for each in equations], constraints):
         fold(sides, leaf, branch)
         postfix.append(f"compound(sides,{len(sides)})")
     return f"problem([{','.join(map(_variable, problem.variables))}],[{','.join(postfix)}])."
@@ -117,6 +120,8 @@ def _terms(postfix: list[list[Any]], problem: Problem) -> list[Term]:
                 stack.append(kept[index])
             case ["integer", number]:
                 stack.append(Integer(number))
+            case ["rational", above, below]:
+                stack.append(Rational(Fraction(above, below)))
             case ["float", digits]:
                 stack.append(Float(float(digits)))
             case ["string", codes]:

@@ -1,16 +1,16 @@
-"""SymPy's generic unifier, `sympy.unify.core.unify`, with no operator associative or commutative."""
+"""SymPy's generic unifier, `sympy.unify.core.unify`, in commutative mode for the symbols so declared."""
 
+from itertools import islice
 from typing import Any
 
 import sympy
 from sympy.unify import core
 
-from twinrun.builtin.unify.peers.values import constant_of
+from twinrun.builtin.unify.peers.values import constant_of, outcome_of
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.languages.unify.extended import ExtendedProblem
 from twinrun.languages.unify.syntax import (
-    NOT_UNIFIABLE,
-    Answer,
     Atom,
     Compound,
     Constant,
@@ -29,11 +29,17 @@ def version() -> str:
 
 def evaluate(problem: Problem, context: Context) -> Outcome:
     sides = fold(problem.sides, _leaf, _branch)
-    unifier = next(core.unify(tuple(sides[::2]), tuple(sides[1::2]), {}), None)
-    if unifier is None:
-        return Outcome("ok", NOT_UNIFIABLE)
-    bindings = {variable.arg: _term(value) for variable, value in unifier.items()}
-    return Outcome("ok", Answer(bindings, problem.variables))
+    theories = problem.theories if isinstance(problem, ExtendedProblem) else {}
+
+    def commutes(term: Any) -> bool:
+        return term.op in theories and len(term.args) == 2
+
+    # It permutes only what is associative too. With two arguments on each side, there is nothing to regroup.
+    found = core.unify(
+        tuple(sides[::2]), tuple(sides[1::2]), {}, is_commutative=commutes, is_associative=commutes
+    )
+    unifiers = islice(found, None if theories else 1)
+    return outcome_of(problem, [{x.arg: _term(value) for x, value in each.items()} for each in unifiers])
 
 
 def _leaf(term: Var | Constant) -> Any:

@@ -1,26 +1,21 @@
 """Robinson's algorithm on a substitution map. It walks terms as trees, so it can take exponential time."""
 
 from twinrun.languages.context import Context
-from twinrun.languages.outcome import LimitReached, Outcome
+from twinrun.languages.outcome import LimitReached
 from twinrun.languages.unify.syntax import (
-    Answer,
     Atom,
     Compound,
     Equation,
     Float,
     Integer,
     Object,
-    Problem,
+    Rational,
     String,
     Term,
     Var,
 )
 
 Substitution = dict[str, Term]
-
-
-def evaluate(problem: Problem, context: Context) -> Outcome:
-    return Outcome("ok", Answer(unify(problem.equations, context), problem.variables))
 
 
 def unify(equations: tuple[Equation, ...], context: Context) -> Substitution | None:
@@ -42,7 +37,9 @@ def unify(equations: tuple[Equation, ...], context: Context) -> Substitution | N
             case Object(keys, xs), Object(other_keys, ys) if set(keys) == set(other_keys):
                 others = dict(zip(other_keys, ys, strict=True))
                 pending += [(value, others[key]) for key, value in zip(keys, xs, strict=True)]
-            case Atom() | Integer() | Float() | String(), _ if type(left) is type(right) and left == right:
+            case Atom() | Integer() | Float() | String() | Rational(), _ if (
+                type(left) is type(right) and left == right
+            ):
                 pass
             case _:
                 return None
