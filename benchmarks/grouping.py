@@ -28,7 +28,7 @@ main()
 def check(language: str, bugs: Sequence[Any], seed: int, *options: str) -> list[dict[str, Any]]:
     """The new findings of a run, in a folder of its own."""
     with tempfile.TemporaryDirectory() as folder:
-        words = ["check", language, f"--seed={seed}", "--timeout=2", *options]
+        words = ["check", language, f"--seed={seed}", "--timeout=5", *options]
         command = [sys.executable, "-c", _PLANTED, *words]
         done = subprocess.run(command, input=pickle.dumps(bugs), cwd=folder, capture_output=True)
         if done.returncode > 1:
@@ -47,7 +47,8 @@ def main() -> None:
     apart = red = few = green = pairs = 0
     while pairs < given.pairs:
         language = given.languages[pairs % len(given.languages)]
-        first, second = draw.sample(list(find_language(language).mutants), 2)
+        # The thresholds in findings/causes.py were set on the other half of the catalogue.
+        first, second = draw.sample(list(find_language(language).mutants)[1::2], 2)
         alone = [check(language, [bug], given.seed) for bug in (first, second)]
         if not all(alone):  # A bug that this seed misses says nothing about grouping.
             continue
