@@ -86,7 +86,7 @@ def plain_json(value: object, depth: int = 0) -> object:
     if isinstance(value, (list, tuple)):
         return [plain_json(item, depth + 1) for item in value]
     if isinstance(value, msgspec.Struct):
-        value = msgspec.structs.asdict(value)
+        value = dict(zip(value.__struct_encode_fields__, msgspec.structs.astuple(value), strict=True))
     if isinstance(value, dict):
         return {str(key): plain_json(item, depth + 1) for key, item in value.items()}
     return value if isinstance(value, float) and math.isfinite(value) else repr(value)

@@ -210,6 +210,9 @@ class Oracle:
 
     def fail_alike(self, one: Fault, other: Fault) -> bool:
         first, second = one.signature, other.signature
+        if one.actual.status == other.actual.status == "rejected" and first.message:
+            # A refusal is the same one whether the program would have given a result or an error.
+            second = replace(second, symptom=first.symptom)
         if first == second:
             return True
         show = self.engine.language.show

@@ -41,6 +41,10 @@ class Target:
         """The language, which makes its cases from the corpus if the settings name one."""
         return with_corpus(find_language(self.language), self.reference, self.settings, self.inputs)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A cluster's worker loads the language for itself, from its spec."""
+        return {name: value for name, value in vars(self).items() if name != "resolved"}
+
     def open(self, stack: ExitStack, isolate: bool) -> list[Oracle]:
         """An oracle for each of the engine's tiers. Their engines run until the stack is closed."""
         settings, oracles = self.settings, []

@@ -156,9 +156,11 @@ class Schedule:
         live = {s.id: f for run in replay.runs for f in run.findings if not f.known for s in shapes(f)}
         # What the first release wrote lacks the constructs by which findings are grouped.
         progress.earlier = [
-            each if each.finding.constructs else replace(each, finding=live[each.finding.id])
+            each
+            if each.finding.constructs
+            else replace(each, finding=live.get(each.finding.id, each.finding))
             for each in progress.earlier
-            if each.finding.id in live
+            if each.finding.id in live or any(same_bug(finding, each.finding) for finding in live.values())
         ]
 
 
