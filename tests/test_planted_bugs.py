@@ -21,7 +21,7 @@ def test_every_bug_still_applies(name):
     mutants = [mutant for _, mutant in catalogued([name])]
     assert len({mutant.id for mutant in mutants}) == len(mutants) >= 8
     for mutant in mutants:
-        assert mutant.module.startswith("twinrun.optimized.")
+        assert mutant.module.startswith(("twinrun.optimized.", "twinrun.languages."))
         assert mutant.witness
         source = inspect.getsource(import_module(mutant.module))
         assert edited(mutant, source) != source

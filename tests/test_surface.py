@@ -34,6 +34,7 @@ INTERNAL_FIELDS = {
         "peers",
         "mutants",
     },
+    "Law": {"in_sequence"},
     "Context": {"tier", "write"},
     "Outcome": {"internals", "stderr"},
 }

@@ -43,3 +43,5 @@ class Law(Generic[Case]):
     check: Callable[[Trial[Case]], str | None]
     on_rejected: bool = False
     """Whether to try it on rejected cases too."""
+    in_sequence: bool = False
+    """Whether it is about what an engine remembers, so that none of its cases would fail on its own."""

@@ -261,7 +261,7 @@ class Oracle:
         if broken is None:
             return True
         # A plain disagreement is easier to read, and is grouped with the others of its cause.
-        return self._first_disagreement(variants) or Fault(
+        return self._first_disagreement([] if law.in_sequence else variants) or Fault(
             case, Signature("law", law.name), broken, expected, actual, law
         )
 

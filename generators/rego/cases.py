@@ -58,6 +58,9 @@ def _draft(make: Bodies) -> s.Case:
         UNDEFINED if not given or choices.chance(0.01) else given,
         _document(make, "data"),
         make.sometimes("strict", 0.5),
+        tuple(choices.many(lambda: _document(make, "input"), 1, 2, 0.3))
+        if given and make.sometimes("earlier-inputs", 0.5)
+        else (),
     )
 
 

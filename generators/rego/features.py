@@ -3,7 +3,6 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from twinrun.languages.outcome import Unsupported
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.signatures import TYPE_NAMES
@@ -36,7 +35,11 @@ FEATURES = {
     "data": "a stored data document",
     "strict": "strict builtin errors",
     "invalid": "policies that a static check refuses",
+    "templates": "template strings",
+    "host-builtins": "calls of builtins that twinrun does not have, which evaluation does not come to",
+    "earlier-inputs": "inputs on which the prepared policy decides first",
 }
+LATER = frozenset(["templates", "host-builtins", "earlier-inputs"])
 
 _BUILTINS = {
     "sets": "| & or and union intersection object.keys",
@@ -120,6 +123,11 @@ class _Surveyor:
                 for key, item in part.pairs:
                     parts += (key, item)
                     add(None if isinstance(key, s.Scalar) and isinstance(key.value, str) else "any-keys")
+            elif isinstance(part, s.Template):
+                add("templates")
+                self.size += len(part.parts)
+                self.body(tuple([each for each in part.parts if not isinstance(each, str)]))
+                self.atom("".join([each for each in part.parts if isinstance(each, str)]))
             elif isinstance(part, s.Some):
                 parts += part.names
                 add("iteration")
@@ -175,7 +183,12 @@ def _survey(case: s.Case) -> _Survey:
         surveyor.document(case.input)
     if case.data:
         surveyor.document(case.data)
-    marks = (("packages", case.modules[1:]), ("data", case.data), ("strict", case.strict))
+    for given in case.earlier:
+        surveyor.document(given)
+    marks = (
+        ("packages", case.modules[1:]), ("data", case.data), ("strict", case.strict),
+        ("earlier-inputs", case.earlier),
+    )  # fmt: skip
     features = [feature for feature in surveyor.found if feature] + [
         name for name, present in marks if present
     ]
@@ -187,12 +200,9 @@ def _survey(case: s.Case) -> _Survey:
 def features_of(case: s.Case) -> frozenset[str]:
     features = _survey(case).features
     try:
-        analyse(case)
+        return features | {"host-builtins"} if analyse(case).calls_host else features
     except Rejected:
         return features | {"invalid"}
-    except Unsupported:
-        pass
-    return features
 
 
 def size(case: s.Case) -> int:

@@ -113,6 +113,8 @@ def _simpler_terms(term: s.Term) -> Iterator[s.Term]:
         case s.Array(items) | s.Set(items):
             yield from [type(term)(fewer) for fewer in deletions(items)]
             yield s.Array(items)
+        case s.Template(parts):
+            yield from [s.Template(fewer) for fewer in deletions(parts)]
         case s.Object(pairs):
             yield from [s.Object(fewer) for fewer in deletions(pairs)]
         case s.Ref(head, path):

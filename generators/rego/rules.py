@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from twinrun.generators.rego import idioms
+from twinrun.generators.rego import idioms, later_rules
 from twinrun.generators.rego.bodies import Bodies
 from twinrun.generators.rego.operations import OPERATIONS
+from twinrun.generators.rego.renaming import renamed
 from twinrun.generators.rego.scenarios import scenario
 from twinrun.generators.rego.shapes import PARTS, Shape
 from twinrun.generators.rego.terms import WILDCARD, Named
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.values import FALSE, TRUE, Atom
 
 _DEPTH = 2
 _EMPTY: dict[Shape, s.Term] = {
@@ -27,6 +30,7 @@ _CONVERSIONS = [
     if operation.name in ("format_int", "sprintf", "to_number")
 ]
 """Each has many modes (bases, verbs, numerals), and so is drilled more."""
+_KEYS: tuple[Atom, ...] = (0, 1, 2, -1, TRUE, FALSE, None, "a")
 _TESTED: tuple[Shape, ...] = ("str", "num", "str", "num", "pair", "bool", "items", "any")
 
 
@@ -38,6 +42,8 @@ class Rules:
             ("", 5, self._complete), ("", 2, self._table), ("", 4, self._drill),
             ("", 4, self._scenario), ("functions", 4, self._function),
             ("partial-sets", 3, self._set), ("partial-objects", 3, self._object),
+            ("templates", 2, partial(later_rules.templates, make)),
+            ("host-builtins", 1, partial(later_rules.host_call, make)),
         ]  # fmt: skip
         self._kinds = [
             kind for needs, n, kind in kinds if not needs or needs in make.features for _ in range(n)
@@ -46,7 +52,44 @@ class Rules:
     def define(self, name: str, last: bool) -> list[s.Rule]:
         """Also makes the name known to the rules that come later. The last must be no function."""
         kind = self._choices.pick(self._kinds)
-        return (self._complete if last and kind == self._function else kind)(name)
+        if self._make.sometimes("dotted-heads", 0.15) and "any-keys" in self._make.features:
+            kind = self._keyed
+        known = [named.term.name for named in self._make.rules if isinstance(named.term, s.Var)]
+        rules = (self._complete if last and kind == self._function else kind)(name)
+        return [self._hiding(rule, known) for rule in rules] if self._choices.chance(0.35) else rules
+
+    def _hiding(self, rule: s.Rule, known: list[str]) -> s.Rule:
+        """Now and then, a variable takes the name of one around it, or of a rule."""
+        return renamed(self._choices, rule, known, hides=True) or rule
+
+    def _keyed(self, name: str) -> list[s.Rule]:
+        """Heads with constant keys that are not strings, and a rule that reads them by some key."""
+        make, choices = self._make, self._choices
+        table = f"{name}1"
+        before = (s.Scalar("a"),) * choices.below(2)
+        after = choices.pick(((), (), (s.Scalar("b"),), (s.Scalar(1),)))
+        keys = [s.Scalar(key) for key in choices.shuffled(_KEYS)[: choices.between(1, 3)]]
+        contains = make.sometimes("partial-sets", 0.2)
+        rules = []
+        for key in keys:
+            make.start_rule()
+            value, body = self._branch("num", [], 0)
+            rules.append(s.Rule(table, value, body, (*before, key, *after), contains=contains))
+        if not contains and make.sometimes("defaults", 0.2):
+            rules.append(s.Rule(table, s.Scalar(0), (), rules[0].path, default=True))
+        index = s.Var("i")
+        steps: list[tuple[s.Term, s.Body]] = [
+            (choices.pick(keys), ()),
+            (index, (s.Statement(s.Unify(":=", index, choices.pick(keys))),)),
+            (make.field(choices.pick(("num", "bool", "any"))), ()),
+        ]
+        step, body = choices.pick(steps)
+        read: s.Term = s.Ref(s.Var(table), (*before, step, *after[: choices.below(2)]))
+        if "iteration" in make.features and make.sometimes("comprehensions", 0.25):
+            visit = s.Statement(s.SomeIn(index, WILDCARD, s.dotted(table, *"a" * len(before))))
+            read, body = s.Comprehension("array", None, index, (visit,)), ()
+        make.rules.append(Named(s.Var(name), "any"))
+        return [*rules, s.Rule(name, read, body)]
 
     def _body(self, least: int) -> s.Body:
         make = self._make

@@ -13,14 +13,18 @@ from twinrun.languages.tree import nodes, rewrite
 
 
 def steps(case: s.Case) -> Iterator[s.Case]:
-    return (step for step in _candidates(case) if all(map(_is_printable, nodes((step.modules, step.query)))))
+    return (step for step in _candidates(case) if all(map(is_printable, nodes((step.modules, step.query)))))
 
 
-def _is_printable(node: object) -> bool:
+def is_printable(node: object) -> bool:
     """A step may have put a term where the syntax has no room for it."""
     match node:
         case s.Ref(head, _):
-            return not isinstance(head, s.Scalar | s.Binary | s.Member | s.Ref)
+            return not isinstance(head, s.Scalar | s.Binary | s.Member | s.Ref | s.Template)
+        case s.Template(parts):
+            return all(
+                isinstance(x, str) or (isinstance(x.expression, s.Term) and not x.negated) for x in parts
+            )
         case s.Some(names):
             return all(isinstance(name, s.Var) for name in names)
         case s.Every(key, value, _, _):
@@ -36,6 +40,7 @@ def _is_printable(node: object) -> bool:
 def _candidates(case: s.Case) -> Iterator[s.Case]:
     yield replace(case, data=Obj())
     yield replace(case, input=UNDEFINED)
+    yield from [replace(case, earlier=fewer) for fewer in deletions(case.earlier)]
     for modules in deletions(case.modules, least=1):
         yield replace(case, modules=modules)
     yield from _simpler_queries(case)
@@ -54,6 +59,9 @@ def _candidates(case: s.Case) -> Iterator[s.Case]:
     for value in simpler_values(case.data):
         if isinstance(value, Obj):
             yield replace(case, data=value)
+    for earlier in simpler_values(case.earlier) if case.earlier else ():
+        if isinstance(earlier, tuple):
+            yield replace(case, earlier=earlier)
     yield from _renamed_rules(case)
 
 

@@ -19,6 +19,9 @@ CONFLICT = "eval_conflict_error"
 TYPE_ERROR = "eval_type_error"
 BUILTIN_ERROR = "eval_builtin_error"
 
+TEMPLATE = "internal.template_string"
+"""Joins the parts of a template string. Each argument is an array: of the part's value, or empty."""
+
 Path: TypeAlias = tuple[Value, ...]
 Root: TypeAlias = Literal["input", "data"]
 
@@ -66,7 +69,7 @@ class Lookup:
 
 @frozen
 class Call:
-    """`function` names a builtin, or a key of `Program.functions`."""
+    """`function` is a builtin, a key of `Program.functions`, or a host's builtin, which cannot run."""
 
     result: Term | None
     function: str

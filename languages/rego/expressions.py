@@ -1,12 +1,57 @@
 """The parser of statements and bodies."""
 
+import re
+
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.terms import CONSTANTS, TermParser
-from twinrun.languages.rego.tokens import PARSE_ERROR
-from twinrun.languages.source import Rejected
+from twinrun.languages.rego.tokens import PARSE_ERROR, Cursor
+from twinrun.languages.source import Rejected, Source
+
+_TEMPLATE_TEXT = {'"': re.compile(r'(?:[^"\\{\n]++|\\.)*+'), "`": re.compile(r"(?:[^`\\{]++|\\\{?)*+")}
 
 
 class ExpressionParser(TermParser):
+    def __init__(self, source: Source, start: int = 0, end: int | None = None) -> None:
+        super().__init__(source, start, end)
+        self._templates: dict[int, s.Template] = {}
+
+    def template(self) -> s.Template:
+        """Its text is not made of tokens, so it is read once, however often the parser comes back to it."""
+        if self.index not in self._templates:
+            self._templates[self.index] = self._read_template()
+        template = self._templates[self.index]
+        self.advance()
+        return template
+
+    def _read_template(self) -> s.Template:
+        text, quote, offset = self.source.text, self.token.text[1], self.token.offset + 2
+        parts: list[str | s.Statement] = []
+        while found := _TEMPLATE_TEXT[quote].match(text, offset, self.end):
+            if found[0]:
+                parts.append(found[0].replace("\\{", "{") if quote == "`" else self._unescaped(found))
+            if text.startswith(quote, found.end(), self.end):
+                self.resume(found.end() + 1)
+                return s.Template(tuple(parts))
+            if not text.startswith("{", found.end(), self.end):
+                break
+            inner = ExpressionParser(self.source, found.end() + 1, self.end)
+            inner.keywords, inner._depth = self.keywords, self._depth + 1
+            statement = inner.statement()
+            if statement.negated or not isinstance(statement.expression, s.Term):
+                raise Rejected(PARSE_ERROR, "only a term can stand in a template string", statement.at)
+            if inner.token.text != "}":
+                raise inner.unexpected("`}`")
+            parts.append(statement)
+            offset = inner.token.offset + 1
+        raise self.error("this string is never closed")
+
+    def _unescaped(self, found: re.Match[str]) -> str:
+        plain = re.sub(r"\\.", lambda escape: "{" if escape[0] == "\\{" else escape[0], found[0])
+        try:
+            return Cursor(Source(f'"{plain}"')).string()
+        except Rejected as error:
+            raise Rejected(error.kind, error.message, self.source.at(found.start())) from None
+
     def body(self, closer: str) -> s.Body:
         """Statements up to `closer`, which is left unread. The empty text stands for the end."""
         statements = [self.statement()]
@@ -69,7 +114,7 @@ class ExpressionParser(TermParser):
         return s.Every(key, value, self._binary(2, True), self.block())
 
     def variable(self) -> s.Var:
-        if self.token.kind != "name" or self.token.text in s.KEYWORDS - {"contains"}:
+        if self.token.kind != "name" or self.token.text in self.keywords - {"contains"}:
             raise self.unexpected("a name")
         position = self.here()
         return s.Var(self.advance().text, position)
@@ -88,7 +133,7 @@ class ExpressionParser(TermParser):
         start, depth = self.index, self._depth
         try:
             self.advance()
-            if self.token.text in s.KEYWORDS - CONSTANTS.keys():
+            if self.token.text in self.keywords - CONSTANTS.keys():
                 return False
             self.operand()
             return self.token.text == "|"

@@ -32,6 +32,8 @@ class Block:
     """The variables that it mentions outside its own closures."""
     mentions: set[str]
     """All the variables that it mentions."""
+    closed: bool = False
+    """Whether it may bind no variable of its own, as a part of a template string may not."""
     ordered: tuple[core.Body, tuple[core.Term, ...]] | None = None
 
 
@@ -62,3 +64,5 @@ class Goal:
     negated: bool = False
     subject: str | Universal = ""
     output: Operand | None = None
+    may_output: bool = False
+    """The function's arity is not known, so its last operand takes its value if nothing has bound that."""

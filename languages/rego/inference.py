@@ -18,6 +18,13 @@ class _Mismatch(Exception):
     pass
 
 
+def _keys(package: core.Node) -> Type:
+    """Stored data may add any string to the keys that rules give."""
+    return (
+        t.union([t.STRING, *[t.type_of(key) for key in package.children if not isinstance(key, str)]]) or ANY
+    )
+
+
 class Inference:
     """The types of a program's rules. Give it each node after those that the node needs."""
 
@@ -132,7 +139,11 @@ class Inference:
         node = self._functions.get(call.function)
         if node and self._is_overlaid(node.path):
             raise _Mismatch(f"undefined function {call.function}: `with` replaces its package")
-        signature = self._signatures[node] if node else SIGNATURES[call.function]
+        signature = self._signatures[node] if node else SIGNATURES.get(call.function)
+        if signature is None:
+            signature = Signature(
+                (ANY,) * len(call.args), t.STRING if call.function == core.TEMPLATE else ANY
+            )
         for number, (arg, wanted) in enumerate(zip(call.args, signature.params, strict=True), 1):
             self.arguments.append((call.function, self._type(arg) or ANY, wanted))
             if not self._fits(arg, wanted):
@@ -205,8 +216,9 @@ class Inference:
             if node.kind != "package":
                 path = path[depth:]
                 break
-            if isinstance(step, core.Var | core.Bind) and depth and not self._fits(step, t.STRING):
-                raise _Mismatch(f"undefined reference: the keys of {name_of(node.path)} are strings")
+            if isinstance(step, core.Var | core.Bind) and depth and not self._fits(step, _keys(node)):
+                keys = t.show_type(_keys(node))
+                raise _Mismatch(f"undefined reference: each key of {name_of(node.path)} is a {keys}")
             if not isinstance(step, core.Const) or step.value not in node.children:
                 return ANY, path[depth:]
             node = node.children[step.value]

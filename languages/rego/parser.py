@@ -1,13 +1,12 @@
-"""The parser of modules, queries, constant terms and whole cases."""
+"""The parser of queries, constant terms and whole cases."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from twinrun.languages.document_files import read_document
-from twinrun.languages.outcome import Unsupported
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.expressions import ExpressionParser
+from twinrun.languages.rego.modules import linked, parse_file
 from twinrun.languages.rego.tokens import PARSE_ERROR
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value, from_document
 from twinrun.languages.source import Inputs, Rejected, Source
@@ -16,90 +15,15 @@ _COMMENTS = re.compile(r"(?:\s++|#[^\n]*+)*+")
 # A comment such as `# input: the request` is prose, so each setting must start as its value would.
 _SETTING = re.compile(
     r"^# (?:input: *(?P<input>(?:[-\[{\"0-9]|set\(\)|(?:true|false|null)$).*)|data: *(?P<data>\{.*)"
-    r"|query: *(?P<query>.*[^\w\s,'].*|\w+|not \w+)|strict: *(?P<strict>true|false))$",
+    r"|query: *(?P<query>.*[^\w\s,'].*|\w+|not \w+)|strict: *(?P<strict>true|false)"
+    r"|earlier inputs: *(?P<earlier>\[.*))$",
     re.MULTILINE,
 )
-_KNOWN_FUTURES = [("future", "keywords", *word) for word in [(), ("contains",), ("every",), ("if",), ("in",)]]
 
 
-class _ModuleParser(ExpressionParser):
-    def modules(self) -> tuple[s.Module, ...]:
-        modules = []
-        while self.token.kind != "end":
-            position = self.here()
-            self.expect("package")
-            package = self._names()
-            imports: list[s.Import] = []
-            rules: list[s.Rule] = []
-            while self.token.kind != "end" and not self.at_keyword("package"):
-                if self.at_keyword("import"):
-                    imports += self._import()
-                else:
-                    rules += self._rules()
-                self.take(";")
-            modules.append(s.Module(package, tuple(imports), tuple(rules), position))
-        return tuple(modules)
-
-    def _reference(self, what: str) -> s.Term:
-        if self.token.kind != "name" or (self.token.text in s.KEYWORDS and not self.touches(".", "[", "(")):
-            raise self.unexpected(what)
-        return self.steps(s.Var(self.advance().text))
-
-    def _names(self) -> tuple[str, ...]:
-        position = self.here()
-        if (names := s.names_of(self._reference("a path"))) is None:
-            raise Rejected(PARSE_ERROR, "this path may hold only names and strings", position)
-        return names
-
-    def _import(self) -> list[s.Import]:
-        self.advance()
-        position = self.here()
-        path = self._names()
-        if path == ("rego", "v1") or path in _KNOWN_FUTURES:
-            return []
-        if path[0] == "future":
-            raise Unsupported("import", f"{position}: import {'.'.join(path)} is not supported")
-        if path[0] not in ("data", "input"):
-            raise Rejected(PARSE_ERROR, "an import must start with data, input, future or rego", position)
-        return [s.Import(path, self.variable().name if self.take("as") else None, position)]
-
-    def _rules(self) -> list[s.Rule]:
-        """One head, and a rule for each of its bodies."""
-        position = self.here()
-        default = self.take("default")
-        name = self.token.text
-        head = self._reference("a rule")
-        path = head.path if isinstance(head, s.Ref) else ()
-        params = self.terms(")") if not self.token.gap and self.take("(") else ()
-        contains = not params and not default and self.take("contains")
-        value = self.term(pairs=True) if contains else self._value()
-        body = () if default else self._body()
-        if value is None and not body and (default or not params):
-            raise self.unexpected("`:=`" if default else "`if`, `:=` or `contains`")
-        rule = s.Rule(name, value, body, path, params, contains, default, (), position)
-        otherwise: list[s.Else] = []
-        while self.at_keyword("else"):
-            if not (otherwise[-1].body if otherwise else body):
-                raise self.error("`else` must follow a body")
-            self.advance()
-            otherwise.append(s.Else(self._value(), self._body(after_else=True)))
-        rules = [replace(rule, otherwise=tuple(otherwise)) if otherwise else rule]
-        while body and self.token.text == "{":
-            rules.append(replace(rule, body=self.block()))
-        return rules
-
-    def _value(self) -> s.Term | None:
-        return self.term(pairs=True) if self.take(":=") or self.take("=") else None
-
-    def _body(self, after_else: bool = False) -> s.Body:
-        if self.token.text == "{":
-            raise self.error("a body needs `if` before it")
-        return self.guard(after_else) if self.take("if") else ()
-
-
-def parse_modules(source: Source) -> tuple[s.Module, ...]:
-    """Each `package` line starts a module."""
-    return _ModuleParser(source).modules()
+def parse_modules(source: Source, version: str | None = "v1") -> tuple[s.Module, ...]:
+    """Each `package` line starts a module. Without a version, the text tells which it is."""
+    return linked(parse_file(source, version))
 
 
 def parse_query(source: Source, start: int = 0, end: int | None = None) -> s.Body:
@@ -128,21 +52,42 @@ def parse_value(source: Source, start: int = 0, end: int | None = None) -> Value
     return constant(term)
 
 
-def parse(source: Source, inputs: Inputs) -> s.Case:
-    """A case. Comments above the first package may give its parts, and `inputs` overrides them."""
+def _settings(source: Source) -> dict[str | None, tuple[int, int]]:
     header = _COMMENTS.match(source.text)
     settings: dict[str | None, tuple[int, int]] = {}
     for found in _SETTING.finditer(header[0] if header else ""):
         if found.lastgroup in settings:
             raise Rejected(PARSE_ERROR, f"the {found.lastgroup} is given twice", source.at(found.start()))
         settings[found.lastgroup] = found.span(found.lastgroup or 0)
+    return settings
+
+
+def is_whole_case(source: Source) -> bool:
+    """Whether its comments give an input, data or a query, as those of a saved finding do."""
+    header = _COMMENTS.match(source.text)
+    return bool(header and _SETTING.search(header[0]))
+
+
+def version_of(inputs: Inputs) -> str | None:
+    if (version := inputs.options.get("version")) not in (None, "v0", "v1"):
+        raise Rejected("option", f"the option version is v0 or v1, not {version!r}")
+    return version
+
+
+def parse(source: Source, inputs: Inputs) -> s.Case:
+    """A case. Comments above the first package may give its parts, and `inputs` overrides them."""
+    return case_of(parse_modules(source, version_of(inputs)), source, inputs)
+
+
+def case_of(modules: tuple[s.Module, ...], source: Source, inputs: Inputs) -> s.Case:
+    """The case of these modules, with the parts that `inputs` and the comments of `source` give."""
+    settings = _settings(source)
 
     def document(name: str, path: Path | None, absent: MaybeValue) -> MaybeValue:
         if path is not None:
             return from_document(read_document(path, inputs.encoding))
         return parse_value(source, *settings[name]) if name in settings else absent
 
-    modules = parse_modules(source)
     if inputs.query is not None:
         query = parse_query(Source(inputs.query, "--query"))
     elif "query" in settings:
@@ -157,4 +102,6 @@ def parse(source: Source, inputs: Inputs) -> s.Case:
     strict = inputs.options.get("strict", source.text[slice(*settings.get("strict", (0, 0)))] or "false")
     if strict not in ("true", "false"):
         raise Rejected("option", f"the option strict is true or false, not {strict!r}")
-    return s.Case(modules, query, document("input", inputs.input, UNDEFINED), data, strict == "true")
+    given, earlier = document("input", inputs.input, UNDEFINED), document("earlier", None, ())
+    assert isinstance(earlier, tuple)
+    return s.Case(modules, query, given, data, strict == "true", earlier)

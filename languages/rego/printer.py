@@ -16,6 +16,8 @@ def show(case: s.Case) -> str:
     header = []
     if not case.modules or case.query != s.package_query(case.modules[0].package):
         header.append(f"# query: {show_body(case.query)}\n")
+    if case.earlier:
+        header.append(f"# earlier inputs: {show_value(case.earlier)}\n")
     if case.input is not UNDEFINED:
         header.append(f"# input: {show_value(case.input)}\n")
     if case.data:
@@ -103,9 +105,17 @@ def show_term(term: s.Term, tightness: int = 0) -> str:
             level = s.OPERATORS[op][0]
             text = f"{show_term(left, level)} {op} {show_term(right, level + 1)}"
             return f"({text})" if level < tightness else text
+        case s.Template(parts):
+            return f'$"{"".join([_template_part(part) for part in parts])}"'
         case s.Member(key, value, domain):
             text = _membership(key, value, domain)
             return f"({text})" if tightness > 1 or key is not None else text
+
+
+def _template_part(part: str | s.Statement) -> str:
+    if isinstance(part, str):
+        return show_value(part)[1:-1].replace("{", "\\{")
+    return f"{{{show_statement(part)}}}"
 
 
 def _membership(key: s.Term | None, value: s.Term, domain: s.Term) -> str:

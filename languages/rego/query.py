@@ -64,7 +64,7 @@ def _free_names(part: object) -> Iterator[str]:
             yield from _free_names(item)
     elif isinstance(part, s.Every):
         yield from _free_names(part.domain)
-    elif not isinstance(part, (s.Scalar, s.Comprehension, s.With)):
+    elif not isinstance(part, (s.Scalar, s.Comprehension, s.With, s.Template)):
         kind: type = type(part)
         for name in field_names(kind) or ():
             yield from _free_names(getattr(part, name))

@@ -3,31 +3,28 @@
 The move decides meaning: the operands of a negated statement are evaluated outside the `not`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 
-from twinrun.languages.outcome import Unsupported
 from twinrun.languages.rego import core
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.functions import Function, Functions, Unknown
 from twinrun.languages.rego.goals import Block, Closure, Composite, Goal, Operand, Reference, Universal
 from twinrun.languages.rego.notation import in_order
 from twinrun.languages.rego.scopes import (
     COMPILE_ERROR,
+    PART,
     STATIC_TYPE_ERROR,
     UNSAFE_ERROR,
     Globals,
     Scope,
     Scopes,
 )
-from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, SIGNATURES, is_out_of_scope
+from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, is_out_of_scope
 from twinrun.languages.rego.values import Obj, Value
 from twinrun.languages.source import Position, Rejected
-from twinrun.languages.suggest import suggestion
 from twinrun.languages.tree import nodes
-
-Functions = Mapping[tuple[Value, ...], tuple[str, int]]
-"""The name and the arity of each function, by its full path."""
 
 _constant = lru_cache(maxsize=1024)(core.Const)
 """Quicker than making a node. Not for fractions, since 1.0 would come back as 1."""
@@ -41,12 +38,19 @@ class Resolver:
         self._goals: list[Goal] = []
         self._changes: tuple[core.Patch | core.Mock, ...] = ()
         self._at = at
+        self.unknown: list[Unknown] = []
+        self.called: list[tuple[core.Node, s.Call]] = []
+        """Rules that are called as `f()`, which OPA allows or not by their types."""
 
     def rule(
         self, params: Sequence[s.Term], body: s.Body, head: Sequence[s.Term]
     ) -> tuple[list[Operand], Block]:
         self.scopes.stack.append(Scope())
         if params:
+            # A template string is no pattern: the argument is compared with it once the body has run.
+            names = [s.Var(f"_({n})") if isinstance(x, s.Template) else x for n, x in enumerate(params)]
+            tests = [s.Binary("==", a, b) for a, b in zip(names, params, strict=True) if a is not b]
+            params, body = names, (*body, *[s.Statement(test, at=self._at) for test in tests])
             self.scopes.declare_pattern(s.Array(tuple(params)), self._at)
         patterns = [self._term(param) for param in params]
         if self._goals:
@@ -81,6 +85,8 @@ class Resolver:
         match expression:
             case s.Call(("eq" | "equal" as name,), (left, right)) if name not in self.scopes.known:
                 expression = s.Unify("=", left, right) if name == "eq" else s.Binary("==", left, right)
+            case s.Call(_, ()):
+                expression = self._called_rule(expression) or expression
         if isinstance(expression, s.Unify):
             goal.form = expression.op
             goal.operands = self._unification(expression, negated)
@@ -151,11 +157,40 @@ class Resolver:
             self.scopes.stack.append(Scope())
             head = (term.value,) if term.key is None else (term.key, term.value)
             return Closure(term.kind, self._block(term.body, head))
+        if isinstance(term, s.Call) and not term.args and (rule := self._called_rule(term)):
+            return self._term(rule)
         goal = Goal("call", [], self._changes, self._at)
-        self._call(term, goal, takes_output=False)
+        if isinstance(term, s.Template):
+            goal.subject, goal.operands = core.TEMPLATE, [self._part(part) for part in term.parts]
+        else:
+            self._call(term, goal, takes_output=False)
         goal.output = self.scopes.temporary()
         self._goals.append(goal)
         return goal.output
+
+    def _part(self, part: str | s.Statement) -> Operand:
+        """An array, which is empty where the part is undefined."""
+        if isinstance(part, str):
+            return core.Const((part,))
+        assert isinstance(part.expression, s.Term)
+        self.scopes.stack.append(Scope())
+        binding = s.Statement(s.Unify(":=", PART, part.expression), False, part.modifiers, part.at)
+        block = self._block((binding,), (PART,))
+        block.closed = True
+        return Closure("array", block)
+
+    def _called_rule(self, call: s.Call) -> s.Term | None:
+        """The reference that `f()` stands for, if `f` is a rule."""
+        start, *rest = call.function
+        if self.scopes.local(start) or self.scopes.known.get(start, ("",))[0] != "data":
+            return None
+        node: core.Node | None = self._root
+        for step in (*self.scopes.known[start][1:], *rest):
+            node = node and node.children.get(step)
+        if node is None or node.kind != "complete":
+            return None
+        self.called.append((node, call))
+        return s.dotted(*call.function)
 
     def _call(self, call: s.Call | s.Binary | s.Member, goal: Goal, takes_output: bool) -> None:
         goal.form = "call"
@@ -171,38 +206,38 @@ class Resolver:
             if self.scopes.local(call.function[0]):
                 raise Rejected(COMPILE_ERROR, f"the function {written} is shadowed by a variable", at)
             if (found := self._function(call.function, at)) is None:
-                known = [*SIGNATURES, *[str(path[-1]) for path in self._functions]]
-                raise Rejected(
-                    STATIC_TYPE_ERROR, f"undefined function {written}{suggestion(written, known)}", at
-                )
+                raise self._functions.undefined(call.function, at)
             goal.subject, arity = found
             goal.operands = [self._term(arg) for arg in call.args]
-            if takes_output and len(call.args) == arity + 1:
+            if arity is None:
+                goal.may_output = takes_output
+            elif takes_output and len(call.args) == arity + 1:
                 goal.output = goal.operands.pop()
             elif len(call.args) != arity:
                 message = f"{written} takes {arity} argument{'s' * (arity != 1)}, not {len(call.args)}"
                 raise Rejected(STATIC_TYPE_ERROR, message, at)
 
-    def _function(self, names: tuple[str, ...], at: Position | None) -> tuple[str, int] | None:
-        if names[0] in self.scopes.known:
-            return self._functions.get(self.scopes.known[names[0]] + names[1:])
-        name = ".".join(names)
-        if name in SIGNATURES:
-            return name, len(SIGNATURES[name].params)
-        if is_out_of_scope(names):
-            raise Unsupported(name, f"{f'{at}: ' if at else ''}the builtin {name} is not supported")
-        return None
+    def _function(self, names: tuple[str, ...], at: Position | None) -> Function | None:
+        found = self._functions.find(names, self.scopes.known)
+        if found and found.arity is None:
+            self.unknown.append(Unknown(names, at))
+        return found
 
-    def _function_named_by(self, term: s.Term) -> tuple[str, int] | None:
-        names = s.names_of(term)
-        return None if names is None or self.scopes.local(names[0]) else self._function(names, self._at)
+    def _function_named_by(self, term: s.Term, may_be: Callable[[tuple[str, ...]], bool]) -> Function | None:
+        """`may_be` says which unknown names are functions."""
+        if (names := s.names_of(term)) is None or self.scopes.local(names[0]):
+            return None
+        found = self._functions.find(names, self.scopes.known)
+        return (
+            None if found and found.arity is None and not may_be(names) else self._function(names, self._at)
+        )
 
     def _change(self, modifier: s.With) -> core.Patch | core.Mock:
-        if function := self._function_named_by(modifier.target):
+        if function := self._function_named_by(modifier.target, self._functions.is_of_host):
             if function[0].startswith("internal."):
                 raise Rejected(COMPILE_ERROR, f"{function[0]} cannot be replaced", self._at)
-            other = self._function_named_by(modifier.value)
-            if other and other[1] != function[1]:
+            other = self._function_named_by(modifier.value, is_out_of_scope)
+            if other and None not in (other.arity, function.arity) and other.arity != function.arity:
                 raise Rejected(STATIC_TYPE_ERROR, f"{other[0]} and {function[0]} differ in arity", self._at)
             return core.Mock(function[0], other[0] if other else self._named(self._term(modifier.value)))
         names = s.names_of(modifier.target)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from twinrun.languages.rego import core
 from twinrun.languages.rego.goals import Block, Closure, Composite, Goal, Operand, Reference, Universal
-from twinrun.languages.rego.scopes import COMPILE_ERROR, UNSAFE_ERROR, Scopes
+from twinrun.languages.rego.scopes import COMPILE_ERROR, PART, UNSAFE_ERROR, Scopes
 from twinrun.languages.rego.values import Obj
 from twinrun.languages.source import Position, Rejected
 
@@ -92,6 +92,8 @@ class Orderer:
             assert isinstance(goal.subject, str)
             flat = [self._flat(operand) for operand in goal.operands]
             output = None if goal.output is None else self._flat(goal.output)
+            if goal.may_output and flat and self._missing(flat[-1]):
+                output = flat.pop()
             args = tuple([self._ground(arg) for arg in flat])
             self._out.append(core.Call(output and self._pattern(output), goal.subject, args))
             return len(self._out) - 1
@@ -192,6 +194,11 @@ class Orderer:
         captured = block.mentions & self._visible
         if missing := (captured - self._bound) | captured.intersection(self._newly_bound):
             raise _Unbound(*sorted(missing))
+        for name in sorted(block.names - captured) if block.closed else ():
+            if (var := self._scopes.written[name]).name != PART.name:
+                raise Rejected(
+                    COMPILE_ERROR, f"a template string cannot bind the variable {var.name}", var.at
+                )
         if block.ordered is None:
             visible = captured | given | block.names
             block.ordered = Orderer(self._scopes, captured | given, visible, self._at).block(block)

@@ -16,6 +16,9 @@ UNSAFE_ERROR = "rego_unsafe_var_error"
 Globals = Mapping[str, tuple[str, ...]]
 """The full path of each rule and import that a module can name, and of `input` and `data`."""
 
+PART = s.Var("_(part)")
+"""Holds the value of a part of a template string. No policy can spell it."""
+
 _BUILTIN_ROOTS = frozenset([name.partition(".")[0] for name in SIGNATURES])
 
 

@@ -84,6 +84,8 @@ class Lifter:
         )
 
     def _call(self, call: core.Call) -> s.Body:
+        if call.function == core.TEMPLATE:
+            return self._giving(call.result, self._operand(s.Template(tuple(map(self._part, call.args)))))
         args = tuple([self.term(arg) for arg in call.args])
         if call.function in _OPERATORS and (call.result is not None or call.function != "equal"):
             return self._giving(call.result, s.Binary(_OPERATORS[call.function], *args))
@@ -91,11 +93,17 @@ class Lifter:
             return self._giving(call.result, s.Member(args[0] if args[2:] else None, *args[-2:]))
         return self._giving(call.result, s.Call(self._name(call.function), args))
 
+    def _part(self, values: core.Term) -> str | s.Statement:
+        match values:
+            case core.Const((str(text),)):
+                return text
+        return s.Statement(s.extended(self.term(values), s.Scalar(0)))
+
     def _negation(self, body: s.Body) -> s.Statement:
         """`not` takes one statement, and moves its calls outside. A comprehension keeps them in."""
         first = body[0].expression
         sides = (first.left, first.right) if isinstance(first, s.Unify) else ()
-        moves = any(isinstance(side, s.Call | s.Binary | s.Member) for side in sides)
+        moves = any(isinstance(side, s.Call | s.Binary | s.Member | s.Template) for side in sides)
         if len(body) == 1 and not (
             moves or body[0].negated or body[0].modifiers or isinstance(first, s.Every)
         ):

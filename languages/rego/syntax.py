@@ -6,12 +6,15 @@ from dataclasses import field
 from typing import Literal, TypeAlias
 
 from twinrun.languages.records import frozen
-from twinrun.languages.rego.values import UNDEFINED, Atom, MaybeValue, Obj
+from twinrun.languages.rego.values import UNDEFINED, Atom, MaybeValue, Obj, Value
 from twinrun.languages.source import Position
 
 KEYWORDS = frozenset(
     "as contains default else every false if import in not null package some true with".split()  # noqa: SIM905
 )
+
+FUTURE_KEYWORDS = frozenset(["contains", "every", "if", "in"])
+"""In Rego v0 these are names, unless a module imports them."""
 
 OPERATORS = {
     "==": (2, "equal"), "!=": (2, "neq"), "<": (2, "lt"), "<=": (2, "lte"), ">": (2, "gt"), ">=": (2, "gte"),
@@ -88,7 +91,16 @@ class Member:
     domain: Term
 
 
-Term: TypeAlias = Scalar | Var | Ref | Array | Set | Object | Comprehension | Call | Binary | Member
+@frozen
+class Template:
+    """`$"text {term}"`. Each statement is a term, which may have modifiers."""
+
+    parts: tuple[str | Statement, ...]
+
+
+Term: TypeAlias = (
+    Scalar | Var | Ref | Array | Set | Object | Comprehension | Call | Binary | Member | Template
+)
 
 
 @frozen
@@ -142,6 +154,7 @@ Body: TypeAlias = tuple[Statement, ...]
 class Else:
     value: Term | None
     body: Body
+    at: Position | None = field(default=None, compare=False, repr=False)
 
 
 @frozen
@@ -184,6 +197,8 @@ class Case:
     data: Obj = field(default_factory=Obj)
     strict: bool = False
     """Whether a failing builtin is an error, and not just undefined."""
+    earlier: tuple[Value, ...] = ()
+    """Inputs on which an engine decides first, with the same prepared policy. They must not matter."""
 
 
 def dotted(root: str, *path: Atom) -> Term:

@@ -30,6 +30,9 @@ class TermParser(Cursor, ABC):
     @abstractmethod
     def body(self, closer: str) -> s.Body: ...
 
+    @abstractmethod
+    def template(self) -> s.Template: ...
+
     def term(self, pairs: bool = False, union: bool = True) -> s.Term:
         """`pairs` allows `key, value in xs`. Without `union`, a `|` ends the term."""
         beside, self._height = self._height, 0
@@ -81,6 +84,8 @@ class TermParser(Cursor, ABC):
         kind, text, _, _ = self.token
         if kind == "string":
             return s.Scalar(self.string())
+        if kind == "template":
+            return self.template()
         if kind == "number":
             return self._number("")
         if self.take("-"):
@@ -90,7 +95,7 @@ class TermParser(Cursor, ABC):
         if self.take("("):
             term = self.term(pairs=True)
             self.expect(")")
-            if not self._at_step() or isinstance(term, s.Scalar | s.Member):
+            if not self._at_step() or isinstance(term, s.Scalar | s.Member | s.Template):
                 return term
             if isinstance(term, s.Binary):
                 term = s.Call((s.OPERATORS[term.op][1],), (term.left, term.right), self.here())
@@ -99,7 +104,7 @@ class TermParser(Cursor, ABC):
             return self._suffixes(self._bracketed())
         if text in CONSTANTS and not self.touches(".", "["):
             return s.Scalar(CONSTANTS[self.advance().text])
-        if kind != "name" or (text in s.KEYWORDS - {"contains"} and not self.touches(".", "[")):
+        if kind != "name" or (text in self.keywords and text != "contains" and not self.touches(".", "[")):
             raise self.unexpected("a term")
         position = self.here()
         term = self.steps(s.Var(self.advance().text, position))

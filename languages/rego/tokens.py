@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from twinrun.languages.documents import whole_characters
-from twinrun.languages.outcome import Unsupported
+from twinrun.languages.rego.syntax import KEYWORDS
 from twinrun.languages.source import Position, Rejected, Source
 
 PARSE_ERROR = "rego_parse_error"
@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     r"(?P<name>[A-Za-z_][A-Za-z0-9_]*)"
     r"|(?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r'|(?P<string>"(?:[^"\\\n]++|\\.)*+"|`[^`]*+`)'
+    r'|(?P<template>\$["`])'
     r"|(?P<mark>:=|[=!<>]=|[-+*/%&|<>=:;,.()\[\]{}])"
     r"|(?P<end>\Z)|(?P<stray>[\s\S]))"
 )
@@ -35,8 +36,15 @@ class Cursor:
     def __init__(self, source: Source, start: int = 0, end: int | None = None) -> None:
         self.source = source
         self._tokens: list[Token] = []
-        self._unread = _TOKEN.finditer(source.text, start, len(source.text) if end is None else end)
+        self.end = len(source.text) if end is None else end
+        self.keywords = KEYWORDS
+        self._unread = _TOKEN.finditer(source.text, start, self.end)
         self.seek(0)
+
+    def resume(self, offset: int) -> None:
+        """The current token reaches as far as `offset`, so the next one starts there."""
+        del self._tokens[self.index + 1 :]
+        self._unread = _TOKEN.finditer(self.source.text, offset, self.end)
 
     def seek(self, index: int) -> None:
         while len(self._tokens) < index + 2:
@@ -63,7 +71,7 @@ class Cursor:
 
     def at_keyword(self, word: str) -> bool:
         """A keyword that starts a reference, as in `not.allowed`, is a name."""
-        if self.token.text != word or self.touches("."):
+        if self.token.text != word or word not in self.keywords or self.touches("."):
             return False
         return not self.touches("[") or (word in _INFIX_WORDS and "\n" not in self.token.gap)
 
@@ -91,9 +99,7 @@ class Cursor:
         return Rejected(PARSE_ERROR, message, self.here())
 
     def unexpected(self, wanted: str) -> Rejected:
-        kind, text, offset, _ = self.token
-        if self.source.text.startswith(('$"', "$`"), offset):
-            raise Unsupported("template strings", f"{self.here()}: template strings are not supported")
+        kind, text, _, _ = self.token
         if kind == "stray" and text in '"`':
             return self.error("this string is never closed")
         shown = f"`{text[:40]}`" if text.isprintable() else ascii(text[:40])

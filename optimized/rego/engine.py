@@ -1,12 +1,13 @@
 """Prepares a policy once, and then decides on any number of inputs."""
 
+from contextlib import suppress
 from math import inf
 from operator import attrgetter
 
 from twinrun.languages.collector import collector_paused
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
-from twinrun.languages.outcome import LimitReached, Outcome
+from twinrun.languages.outcome import LimitReached, Outcome, Stop
 from twinrun.languages.rego import core
 from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.query import Answer, gathered
@@ -73,4 +74,7 @@ def evaluate(case: Case, context: Context) -> Outcome:
         if _last:
             _last.pop().discard_code()
         _last.append(Prepared(case, context))
+    for given in case.earlier:
+        with suppress(Stop):
+            _last[0].decide(given, Context(fuel=context.fuel))
     return Outcome("ok", _last[0].decide(case.input, context))

@@ -1,10 +1,13 @@
 """A compiled policy: the values of its rules, functions and packages in any world."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Protocol, TypeAlias
+from functools import partial
+from typing import Any, NoReturn, Protocol, TypeAlias
 
 from twinrun.languages.rego import core
+from twinrun.languages.rego.functions import check_stand_in, unsupported
 from twinrun.languages.rego.recursion import name_of
+from twinrun.languages.rego.signatures import SIGNATURES
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
 from twinrun.optimized.rego import builtins, hash_lookup
 from twinrun.optimized.rego.assembly import Clash, assembled, conflict
@@ -20,6 +23,22 @@ class Code(Protocol):
     """What the compiler makes of the rules of one name."""
 
     def rows(self, args: tuple[Value, ...], world: World) -> Rows: ...
+
+
+def _refuse(name: str, *args: Value) -> NoReturn:
+    raise unsupported(name)
+
+
+def _interpolated(*parts: Any) -> str:
+    text = ""
+    for part in parts:
+        if not part:
+            text += "<undefined>"
+        elif type(part[0]) is str:
+            text += part[0]
+        else:
+            text += str(builtins.checked("sprintf", True)("%v", (part,))).removeprefix("[").removesuffix("]")
+    return text
 
 
 class Machine:
@@ -62,13 +81,16 @@ class Machine:
         return hash_lookup.by_hash if self.uses("hash-lookup") else hash_lookup.by_scan
 
     def builtin(self, name: str) -> Callable[..., MaybeValue]:
-        return builtins.checked(name, self._strict)
+        if name in SIGNATURES:
+            return builtins.checked(name, self._strict)
+        return _interpolated if name == core.TEMPLATE else partial(_refuse, name)
 
     def call(self, name: str, args: tuple[Value, ...], world: World) -> MaybeValue:
         mock = world.mocks.get(name)
         if isinstance(mock, core.Const):
             return mock.value
         if mock is not None:
+            check_stand_in(self.program, name, mock, len(args))
             name, world = mock, world.mocking({})
         if (node := self.program.functions.get(name)) is None:
             return self.builtin(name)(*args)

@@ -10,9 +10,10 @@ from twinrun.languages.rego.notation import show_value
 from twinrun.languages.rego.printer import show_body
 from twinrun.languages.rego.recursion import name_of
 from twinrun.languages.rego.surface import Lifter
-from twinrun.languages.rego.syntax import Case
+from twinrun.languages.rego.syntax import Case, Term, Var
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Value
 from twinrun.reference.rego.evaluator import Env, Evaluator, Terms, World
+from twinrun.reference.rego.names import written
 
 T = TypeVar("T")
 _WIDTH = 100
@@ -36,6 +37,11 @@ def _cut(text: str) -> str:
     return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 3]}..."
 
 
+class _Spelling(Lifter):
+    def pattern(self, term: core.Term) -> Term:
+        return Var(written(term.name)) if isinstance(term, core.Var | core.Bind) else super().pattern(term)
+
+
 class _Narrator(Evaluator):
     def __init__(self, case: Case, context: Context) -> None:
         super().__init__(case, context)
@@ -56,10 +62,12 @@ class _Narrator(Evaluator):
 
     def step(self, statement: core.Statement, env: Env, world: World) -> list[Env]:
         def describe(envs: list[Env]) -> str:
-            news = [[f"{name} = {_shown(new[name])}" for name in new if name not in env] for new in envs]
+            news = [
+                [f"{written(name)} = {_shown(new[name])}" for name in new if name not in env] for new in envs
+            ]
             return " or ".join([", ".join(bindings) or "holds" for bindings in news]) or "fails"
 
-        title = _cut(show_body(Lifter(self.program).statement(statement)))
+        title = _cut(show_body(_Spelling(self.program).statement(statement)))
         return self._told(title, lambda: Evaluator.step(self, statement, env, world), describe)
 
     def single(self, node: core.Node, args: list[Value], world: World) -> MaybeValue:

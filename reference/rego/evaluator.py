@@ -8,13 +8,15 @@ from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import LimitReached, Outcome, ProgramError
 from twinrun.languages.rego import core
-from twinrun.languages.rego.analysis import analyse
+from twinrun.languages.rego.functions import check_stand_in, unsupported
 from twinrun.languages.rego.query import Answer, gathered
 from twinrun.languages.rego.recursion import name_of
+from twinrun.languages.rego.signatures import SIGNATURES
 from twinrun.languages.rego.syntax import Case, Collection
 from twinrun.languages.rego.values import FALSE, UNDEFINED, MaybeValue, Obj, Value
 from twinrun.reference.rego import builtins
 from twinrun.reference.rego.documents import Contribution, agreed, assembled, patched, stored_under
+from twinrun.reference.rego.names import program_of
 from twinrun.reference.rego.order import ascending, entries, under
 
 Env: TypeAlias = dict[str, Value]
@@ -97,7 +99,7 @@ def walk(value: MaybeValue, path: Terms, result: core.Term | None, env: Env) -> 
 class Evaluator:
     def __init__(self, case: Case, context: Context) -> None:
         self.case = case
-        self.program = analyse(case).program
+        self.program = program_of(case)
         self.context = context
 
     def answer(self) -> Answer:
@@ -159,14 +161,23 @@ class Evaluator:
     def rows(self, head: Terms, body: core.Body, env: Env, world: World) -> list[list[Value]]:
         return [[value_of(term, solution) for term in head] for solution in self.solve(body, env, world)]
 
+    def heads(self, rule: core.Rule, env: Env, world: World) -> list[list[Value]]:
+        """The keys and the value of a definition, in each solution of its body."""
+        return self.rows([*rule.keys, rule.value], rule.body, env, world)
+
     def call(self, function: str, args: list[Value], world: World) -> MaybeValue:
         match world.mocks.get(function):
             case core.Const(value):
                 return value
             case str(other):
+                check_stand_in(self.program, function, other, len(args))
                 return self.call(other, args, replace(world, mocks={}))
         if function in self.program.functions:
             return self.single(self.program.functions[function], args, world)
+        if function == core.TEMPLATE:
+            return "".join([_shown(values) for values in args])
+        if function not in SIGNATURES:
+            raise unsupported(function)
         try:
             return builtins.call(function, args)
         except ProgramError:
@@ -185,7 +196,7 @@ class Evaluator:
         """The values of the first branch of an `else` chain that has any."""
         for branch in (rule, *rule.otherwise):
             for env in match_all(branch.params, args, {}):
-                if rows := self.rows([branch.value], branch.body, env, world):
+                if rows := self.heads(branch, env, world):
                     return [value for (value,) in rows]
         return []
 
@@ -195,7 +206,7 @@ class Evaluator:
             Contribution((*inner.path[len(node.path) :], *keys), value, rule.contains)
             for inner in contributors(node, path)
             for rule in inner.rules
-            for *keys, value in self.rows([*rule.keys, rule.value], rule.body, {}, world)
+            for *keys, value in self.heads(rule, {}, world)
         ]
         return self.combined(node, contributions)
 
@@ -255,6 +266,16 @@ def contributors(node: core.Node, path: Terms) -> list[core.Node]:
             if isinstance(step, core.Const)
         )
     ]
+
+
+def _shown(values: Value) -> str:
+    """A part of a template string. In an array, `sprintf` shows a value in Rego's notation."""
+    match values:
+        case ():
+            return "<undefined>"
+        case (str(text),):
+            return text
+    return str(builtins.call("sprintf", ["%v", (values,)]))[1:-1]
 
 
 def _collected(kind: Collection, rows: list[list[Value]]) -> Value:

@@ -12,7 +12,7 @@ from twinrun.runner.sources.seeded import seeded_case
 
 @pytest.fixture(scope="module")
 def cases():
-    features = [feature for feature in LANGUAGE.features if feature != "invalid"]
+    features = [feature for feature in LANGUAGE.features if feature not in ("invalid", "host-builtins")]
     return [seeded_case(LANGUAGE, features, 1, index) for index in range(1500)]
 
 
@@ -33,7 +33,7 @@ def test_every_builtin_and_no_other_is_called_and_some_names_have_many_rules(cas
             for rule in node.branches():
                 calls = [x.function for x in core.statements(rule.body) if isinstance(x, core.Call)]
                 called.update(set(calls) - set(program.functions))
-    assert called == set(SIGNATURES)
+    assert called == {*SIGNATURES, core.TEMPLATE}
     assert most >= 12
 
 

@@ -61,11 +61,39 @@ def results(law, rules, engine):
     return found
 
 
-@pytest.mark.parametrize("law", LANGUAGE.laws, ids=lambda law: law.name)
+@pytest.mark.parametrize(
+    "law", [law for law in LANGUAGE.laws if law.name in FAULTS], ids=lambda law: law.name
+)
 def test_a_law_holds_and_can_be_broken(law):
     rules, faulty = FAULTS[law.name]
     assert results(law, rules, reference) == [None] * 4
     assert all(results(law, rules, faulty) or [None])
+
+
+def going_by_the_text(case):
+    return answering(LANGUAGE.show(case))
+
+
+def remembering():
+    answers = {}
+    return lambda case: answers.setdefault(case.modules, reference(case))
+
+
+REWORDED = {
+    "renaming": ("p := y if { x := 1; y := [z | z := 2]; x }", lambda: going_by_the_text),
+    "reordering": ("p := y if { x = 2; y := [x | x = input.a[_]]; input.n }", lambda: going_by_the_text),
+    "regrouping": ("p if { not input.n + 1 > 3 with input.n as 1; not input.x }", lambda: going_by_the_text),
+    "forgets-earlier-inputs": ("p := input", remembering),
+}
+
+
+@pytest.mark.parametrize(
+    "law", [law for law in LANGUAGE.laws if law.name not in FAULTS], ids=lambda law: law.name
+)
+def test_a_law_about_wording_holds_and_can_be_broken(law):
+    rules, faulty = REWORDED[law.name]
+    assert set(results(law, rules, reference)) == {None}
+    assert all(results(law, rules, faulty()) or [None])
 
 
 def test_a_key_inhabits_its_type_though_one_of_its_fields_is_undefined():

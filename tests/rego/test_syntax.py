@@ -48,7 +48,7 @@ def test_damaged_source_is_a_program_or_an_error_with_a_position():
     ("text", "message"),
     [
         ("p := 1", "1:1: expected `package`"),
-        ("package t\np { true }", "2:3: a body needs `if`"),
+        ("package t\np { true }\nq if true", "2:3: a body needs `if`"),
         ('package t\np := "a', "2:6: this string is never closed"),
         ("package t\np if { 1, 2 }", "separated by `;`"),
         ("package t\np := [x + 1 | some x in [1]]", "2:7: put this head of a comprehension in parentheses"),

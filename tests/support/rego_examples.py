@@ -164,7 +164,7 @@ p := [{1} | {2}] => [[1]]
 p := [({1} | {2})] => [[1,2]]
 p := [3 > 2 > 1, 1 == 1 in {true}] => [false,true]
 p if { true, true } => rego_parse_error
-p { true } => rego_parse_error
+q if true ;; p { true } => rego_parse_error
 
 p := [(x + 1) | some x in [1, 2]] => [2,3]
 p := [x + 1 | some x in [1, 2]] => rego_parse_error
@@ -189,6 +189,23 @@ p := [upper("ßǆ"), split("é😀", ""), indexof("é😀a", "a")] => ["ßǄ",["
 p := [object.get({"a": [1]}, ["a", 0], 5), object.get({"a": [1]}, ["a", "0"], 5)] => [1,5]
 f(a) := count(a) + 1 ;; p := x if x := count([1]) with count as f => 2
 p := x if plus(1, 2, x) => 3
+q[0] := 2 ;; n := 0 ;; p := q[n] => 2
+q[0].a := 2 ;; n := 0 ;; p := q[n].a => 2
+q.a[true] contains 2 ;; n := true ;; p := q.a[n] => [2]
+default q[0] := 2 ;; n := 0 ;; p := q[n] => 2
+q[0] := 2 ;; n := "a" ;; p := q[n] => undefined
+q[0] := 2 ;; n := true ;; p := q[n] => rego_type_error
+q.a := 2 ;; n := 0 ;; p := q[n] => rego_type_error
+f() := input.n ;; p := f() => 1
+f() := 1 ;; p := f() => rego_type_error
+p := $"a{1}{"s"}{[1, "x", {2}]}{null}{input.x}\{}{1.50}" => "a1s[1, \"x\", {2}]null<undefined>{}1.50"
+p := $`\n{1 + 1}\{x}"{$"{false}"}` => "\\n2{x}\"false"
+p := y if { y := $"{x}{input.n with input.n as 5}"; x = 1 } => "15"
+f($"a{input.n}") := 1 ;; p := f("a1") => 1
+p := $"{input.a[_]}" => rego_compile_error
+p := $"{not true}" => rego_parse_error
+p := $"{1}" + 1 => rego_type_error
+p := $"{1 / 0}" => eval_builtin_error
 p if every y in input.a { y; upper(1) } => eval_type_error
 p := sprintf("%+3.0d|", [0]) => "   |"
 p := [to_number("2.") == 2, to_number("+.5"), to_number("-007")] => [true,0.5,-7]

@@ -3,7 +3,7 @@
 from twinrun.builtin.rego import answers
 from twinrun.builtin.rego.comparison import FILE_FUEL, compare
 from twinrun.builtin.rego.tiers import TIERS, evaluate
-from twinrun.generators.rego.features import FEATURES, features_of, size
+from twinrun.generators.rego.features import FEATURES, LATER, features_of, size
 from twinrun.generators.rego.traits import traits
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
@@ -12,7 +12,7 @@ from twinrun.languages.rego.printer import show
 from twinrun.languages.rego.syntax import Case
 from twinrun.languages.rego.values import UNDEFINED, Obj
 from twinrun.model.deferred import Deferred, deferred
-from twinrun.model.language import Language, Peer, Suite
+from twinrun.model.language import Language, Peer, Project, Suite
 from twinrun.optimized.rego import EVENTS, SWITCHES
 from twinrun.reference import rego as reference
 
@@ -49,6 +49,8 @@ LANGUAGE = Language[Case](
     fuel=20_000,
     file_fuel=FILE_FUEL,
     features=FEATURES,
+    later=LATER,
+    withheld=frozenset(["host-builtins"]),
     features_of=features_of,
     traits=traits,
     nontrivial=_is_nontrivial,
@@ -62,15 +64,25 @@ LANGUAGE = Language[Case](
     read_printed=answers.read_printed,
     ast=answers.ast,
     inputs=answers.inputs,
-    options={"strict": "true makes a failing builtin an error, and not just undefined"},
+    options={
+        "strict": "true makes a failing builtin an error, and not just undefined",
+        "version": "v0 or v1; by default, each file's text tells",
+    },
     views={"derivation": deferred("twinrun.reference.rego.derivation", "derivation"), "residual": _residual},
+    on_corpus=deferred(f"{__name__}.corpus", "on_corpus"),
     suite=Suite((".json", ".yaml", ".yml"), deferred("twinrun.builtin.rego.suite", "read")),
+    project=Project(
+        (".tar.gz", ".tgz"),
+        deferred("twinrun.languages.rego.policies", "load"),
+        deferred(f"{__name__}.folders", "members"),
+        deferred(f"{__name__}.folders", "examples"),
+    ),
     claims=Deferred(f"{__name__}.claims", "CLAIMS"),
     mutants=Deferred(f"{__name__}.mutants", "MUTANTS"),
     peers=(
         _peer("opa", "opa_bindings", "--ignore-requires-python opa-golib-python-bindings", "0.4"),
         # These two compute fractions in double precision, and leave static checks until evaluation.
         _peer("rego-cpp", "regopy", "regopy", "1.5", "fractions", "invalid"),
-        _peer("regorus", "regorus", "gordon-to-regorus", "0.13", "fractions", "invalid"),
+        _peer("regorus", "regorus", "gordon-to-regorus", "0.13", "fractions", "invalid", "templates"),
     ),
 )

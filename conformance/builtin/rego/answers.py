@@ -54,6 +54,8 @@ def read_printed(case: Case, text: str) -> Outcome:
 def inputs(case: Case) -> dict[str, notation.Json]:
     """`input` is left out where there is none, which is not the same as null."""
     given = {} if case.input is UNDEFINED else {"input": notation.to_json(case.input)}
+    if case.earlier:
+        given["earlier"] = notation.to_json(case.earlier)
     return {
         **given,
         "data": notation.to_json(case.data),

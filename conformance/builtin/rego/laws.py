@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from twinrun.builtin.rego.rewordings import REWORDINGS
 from twinrun.engines.base import crashed
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached, Unsupported
@@ -201,4 +202,5 @@ LAWS = (
     Law("inhabits-its-type", _inhabits_its_type),
     Law("no-type-error", _meets_no_type_error),
     Law("residual-agrees", _residual_agrees),
+    *REWORDINGS,
 )

@@ -1,5 +1,6 @@
 """Bugs that are planted in the optimized engine, to measure how soon generated cases catch them."""
 
+from twinrun.builtin.rego.shared_mutants import SHARED_MUTANTS
 from twinrun.model.mutant import Mutant
 
 _PACKAGE = "twinrun.optimized.rego"
@@ -192,4 +193,5 @@ MUTANTS = (
         witness=_case("p if { x := false }"),
         culprit=None,
     ),
+    *SHARED_MUTANTS,
 )

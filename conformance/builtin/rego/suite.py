@@ -9,6 +9,7 @@ from twinrun.languages.outcome import Outcome
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.parser import parse_modules, parse_query, parse_value
 from twinrun.languages.rego.query import Answer, as_comprehension
+from twinrun.languages.rego.tokens import PARSE_ERROR
 from twinrun.languages.rego.values import TRUE, UNDEFINED, MaybeValue, Obj, from_document
 from twinrun.languages.source import Inputs, Rejected, Source
 from twinrun.model.language import Example
@@ -67,5 +68,7 @@ def _case(fields: _Fields, name: str) -> s.Case:
     given: MaybeValue = from_document(fields["input"]) if "input" in fields else UNDEFINED
     if "input_term" in fields:
         given = parse_value(Source(str(fields["input_term"]), f"{name}: input_term"))
-    modules = tuple([module for source in sources for module in parse_modules(source)])
+    # A case that wants a parse error may want it of v0's syntax.
+    version = "v1" if fields.get("want_error_code") == PARSE_ERROR else None
+    modules = tuple([module for source in sources for module in parse_modules(source, version)])
     return s.Case(modules, query, given, data, fields.get("strict_error") is True)

@@ -3,12 +3,13 @@
 import json
 import re
 from ast import literal_eval
+from contextlib import suppress
 from decimal import Decimal
 from importlib.metadata import version as installed
 
 from opa_bindings import OpaEngine, OpaError
 
-from twinrun.builtin.rego.peers.guard import refuse_other_builtins
+from twinrun.builtin.rego.peers.plain import vetted
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome, ProgramError, Unsupported
 from twinrun.languages.rego.core import BUILTIN_ERROR, TYPE_ERROR
@@ -30,7 +31,7 @@ def version() -> str:
 
 
 def evaluate(case: Case, context: Context) -> Outcome:
-    refuse_other_builtins(case)
+    case = vetted(case)
     data = to_json(case.data)
     if parse_value(Source(json.dumps(data))) != case.data:
         raise Unsupported(
@@ -43,14 +44,15 @@ def evaluate(case: Case, context: Context) -> Outcome:
     values, single = as_comprehension(case.query)
     # As text, the answer keeps its sets, its keys and its digits. In JSON it would lose them.
     query = f'_answer := sprintf("%v", [{show_term(values)}])'
-    if case.input is not UNDEFINED:
-        query += f" with input as {show_value(case.input)}"
     try:
         with OpaEngine() as engine:
             engine.add_data(data)
             for number, module in enumerate(case.modules):
                 engine.add_policy(f"module{number}.rego", show_module(module))
-            (bindings,) = engine.eval_query(query)
+            for given in case.earlier:
+                with suppress(OpaError):
+                    engine.eval_query(query, to_json(given))
+            (bindings,) = _decided(engine, query, case)
     except OpaError as error:
         if error.code == "panic":
             return Outcome("crash", kind="panic", message=error.message)
@@ -68,6 +70,19 @@ def evaluate(case: Case, context: Context) -> Outcome:
     found = parse_value(Source(_STRING_OR_NUMBER.sub(_as_rego, bindings["_answer"])))
     assert isinstance(found, frozenset)
     return Outcome("ok", gathered(list(found), single))
+
+
+def _decided(engine: OpaEngine, query: str, case: Case) -> list[dict[str, str]]:
+    """The bindings keep a query prepared by its text, which holds the input unless JSON can carry that."""
+    given = case.input
+    solutions: list[dict[str, str]]
+    if given is UNDEFINED:
+        solutions = engine.eval_query(query)
+    elif case.earlier and given is not None and json.dumps(to_json(given)) == show_value(given):
+        solutions = engine.eval_query(query, to_json(given))
+    else:
+        solutions = engine.eval_query(f"{query} with input as {show_value(given)}")
+    return solutions
 
 
 def _is_respelled(value: Value) -> bool:

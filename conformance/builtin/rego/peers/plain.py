@@ -1,4 +1,4 @@
-"""What the adapters of engines that answer in JSON share."""
+"""What the adapters share. Most of it is for engines that answer in JSON."""
 
 from twinrun.builtin.rego.peers.guard import refuse_other_builtins
 from twinrun.languages.documents import Document
@@ -7,14 +7,23 @@ from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.notation import as_in_json, show_value
 from twinrun.languages.rego.printer import show_body, show_term
 from twinrun.languages.rego.query import Answer, as_comprehension
+from twinrun.languages.rego.slices import sliced
 from twinrun.languages.rego.values import UNDEFINED, Value, from_document
 
 ANSWER = "answer"
 
 
+def vetted(case: s.Case) -> s.Case:
+    """The case, or else the part that its query may need, if that is free of builtins that we do not have."""
+    try:
+        refuse_other_builtins(case)
+    except Unsupported:
+        refuse_other_builtins(case := sliced(case))
+    return case
+
+
 def question(case: s.Case) -> tuple[str, bool]:
     """A query that binds `ANSWER`, and whether to one value. It is as plain as the case allows."""
-    refuse_other_builtins(case)
     values, single = as_comprehension(case.query)
     if single:
         (lone,) = case.query

@@ -8,7 +8,7 @@ from importlib.metadata import version as installed
 
 from regopy import Interpreter, LogLevel, Node, NodeKind, RegoError
 
-from twinrun.builtin.rego.peers.plain import json_text, outcome, question
+from twinrun.builtin.rego.peers.plain import json_text, outcome, question, vetted
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome, ProgramError, Stop, Unsupported
@@ -26,6 +26,7 @@ def version() -> str:
 
 
 def evaluate(case: Case, context: Context) -> Outcome:
+    case = vetted(case)
     query, single = question(case)
     interpreter = Interpreter()
     interpreter.log_level = LogLevel.NONE
@@ -34,6 +35,10 @@ def evaluate(case: Case, context: Context) -> Outcome:
         for number, module in enumerate(case.modules):
             interpreter.add_module(f"module{number}.rego", show_module(module))
         interpreter.add_data_json(json_text(case.data))
+        for given in case.earlier if case.input is not UNDEFINED else ():  # An input cannot be unset.
+            interpreter.set_input_term(json_text(given))
+            with suppress(ProgramError, Rejected):
+                _asked(interpreter, query)
         if case.input is not UNDEFINED:
             interpreter.set_input_term(json_text(case.input))
         text = _asked(interpreter, query)

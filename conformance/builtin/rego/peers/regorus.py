@@ -2,13 +2,14 @@
 
 import json
 import re
+from contextlib import suppress
 from decimal import Decimal
 from importlib.metadata import version as installed
 from itertools import accumulate
 
 import regorus
 
-from twinrun.builtin.rego.peers.plain import json_text, outcome, question
+from twinrun.builtin.rego.peers.plain import json_text, outcome, question, vetted
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome, ProgramError, Unsupported
@@ -46,6 +47,7 @@ def version() -> str:
 
 
 def evaluate(case: Case, context: Context) -> Outcome:
+    case = vetted(case)
     query, single = question(case)
     modules = [show_module(module) for module in case.modules]
     try:
@@ -78,6 +80,10 @@ def _answer(case: Case, modules: list[str], query: str, single: bool) -> Outcome
     except RuntimeError as error:
         raise Rejected(PARSE_ERROR, _message(error)) from None
     engine.add_data_json(_document(case.data))
+    for given in case.earlier if case.input is not UNDEFINED else ():  # An input cannot be unset.
+        engine.set_input_json(_document(given))
+        with suppress(RuntimeError):
+            engine.eval_query_as_json(query)
     if case.input is not UNDEFINED:
         engine.set_input_json(_document(case.input))
     try:
