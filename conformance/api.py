@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,14 +13,23 @@ from twinrun.engines.callbacks import guarded
 from twinrun.engines.function import read_answer
 from twinrun.engines.registry import LanguageSpec, find_language
 from twinrun.engines.request import Request
-from twinrun.engines.specs import OPTIMIZED, REFERENCE, EngineSpec, evaluate_once, spec_name
+from twinrun.engines.specs import (
+    OPTIMIZED,
+    REFERENCE,
+    EngineSpec,
+    engine_names,
+    evaluate_once,
+    is_foreign,
+    spec_name,
+)
 from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.errors import UsageError
-from twinrun.model.settings import Settings
+from twinrun.model.named import NamedEngine
+from twinrun.model.settings import Settings, load_settings, named_engines
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -73,6 +82,10 @@ def check(
     include: Iterable[str] = (),
     corpus: Location | Iterable[Location] = (),
     grammar: Location | None = None,
+    extension: str | None = None,
+    mask: Iterable[str] = (),
+    unordered: bool = False,
+    engines: Mapping[str, Any] | None = None,
     timeout: float = Settings.timeout,
     memory: int = Settings.memory,
     reduce_time: float | None = Settings.reduce_time,
@@ -83,7 +96,8 @@ def check(
 ) -> Result:
     """Compare an engine with the reference on generated cases, as `twinrun check` does.
 
-    An engine is a spec or a function of a `Request`. With `out`, saved findings run first, and the findings
+    An engine is a spec, a function of a `Request`, or a name from `engines` or else the settings file.
+    With `out`, saved findings run first, and the findings
     and the report are written there. Raises `UsageError` and `EngineStartError`.
     """
     from twinrun.runner.check import run_check
@@ -99,6 +113,10 @@ def check(
         include=_names(include),
         corpus=tuple(map(Path, [corpus] if isinstance(corpus, str | os.PathLike) else corpus)),
         grammar=None if grammar is None else Path(grammar),
+        extension=extension,
+        mask=(mask,) if isinstance(mask, str) else tuple(mask),
+        unordered=unordered,
+        engines=_defined(language, engine, reference) if engines is None else named_engines(engines),
         seed=seed,
         jobs=jobs,
         timeout=timeout,
@@ -140,7 +158,9 @@ def evaluate(
         except Stop as stop:
             return outcome_to_json(found, stop.outcome())
         context = Context(frozenset(_names(without)), fuel=fuel)
-        return outcome_to_json(found, evaluate_once(engine, found, case, context, Settings()))
+        return outcome_to_json(
+            found, evaluate_once(engine, found, case, context, Settings(engines=_defined(language, engine)))
+        )
 
 
 def cases(language: LanguageSpec, features: Iterable[str] | None = None) -> SearchStrategy[Request]:
@@ -177,6 +197,12 @@ def assert_agrees(request: Request, answer: object) -> None:
         raise AssertionError(f"{verdict.symptom}: {verdict.detail}\n{request.source}")
     if (verdict is None or verdict.result == "incomparable") and hypothesis.currently_in_test_context():
         hypothesis.reject()
+
+
+def _defined(language: LanguageSpec, *specs: EngineSpec) -> tuple[NamedEngine, ...]:
+    """The engines of the settings file, which is read only for a name that means nothing without it."""
+    known = (REFERENCE, OPTIMIZED, *engine_names(find_language(language)))
+    return () if all(is_foreign(spec) or spec in known for spec in specs) else load_settings().engines
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:

@@ -41,12 +41,16 @@ def twinrun_check(request: pytest.FixtureRequest) -> Callable[..., Result]:
         "without",
         "skip",
         "include",
+        "extension",
+        "mask",
+        "unordered",
         "timeout",
         "memory",
         "reduce_time",
     )
     defaults = {name: getattr(settings, name) for name in names}
     defaults |= {"known": known if settings.known or known.exists() else None}
+    defaults |= {"engines": {engine.name: engine for engine in settings.engines}}
     defaults |= {"corpus": [root / path for path in settings.corpus]}
     defaults |= {"grammar": settings.grammar and root / settings.grammar}
     defaults |= {"out": root / settings.out / "pytest" / folder}

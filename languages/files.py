@@ -20,6 +20,10 @@ _END_OF_FILE_MARK = "\x1a"
 
 def read_source(path: Path, encoding: str | None = None) -> Source:
     """Read a text file. `encoding` applies only where the file does not show its own."""
+    return Source(decode(read_bytes(path), str(path), encoding), str(path), path)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_FILE_BYTES
@@ -28,7 +32,7 @@ def read_source(path: Path, encoding: str | None = None) -> Source:
         raise Rejected("file", f"cannot read {path}: {error.strerror}") from None
     if too_large or len(data) > MAX_FILE_BYTES:
         raise Rejected("size", f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    return Source(decode(data, str(path), encoding), str(path), path)
+    return data
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:

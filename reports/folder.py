@@ -7,7 +7,7 @@ from pathlib import Path
 from twinrun.reports.badges import badge_files
 from twinrun.reports.junit import render_junit
 from twinrun.reports.model import Report
-from twinrun.reports.ownership import inside, set_aside, write_owned
+from twinrun.reports.ownership import ACTIVE_CONTENT, inside, set_aside, write_owned
 from twinrun.reports.page import render_page
 from twinrun.reports.privacy import without_homes
 from twinrun.reports.storage import (
@@ -18,12 +18,12 @@ from twinrun.reports.storage import (
     plain_json,
     report_from_json,
     write_atomically,
+    write_program,
 )
 from twinrun.reports.summary import render_summary
 
 PAGE_FILE = "index.html"
 _PROGRAM_FILE = re.compile(r"findings(/\w[\w.+-]{0,150}){1,3}", re.ASCII)
-_ACTIVE_CONTENT = re.compile(r"\.(\w*html?|xht|svgz?|xml|xslt?|php)$|/conftest\.py$", re.IGNORECASE)
 
 
 def write_folder(report: Report, folder: str | os.PathLike[str]) -> None:
@@ -61,9 +61,9 @@ def _write_programs(report: Report, folder: Path) -> set[str]:
         finding.file: finding.source
         for run in report.runs
         for finding in run.findings
-        if _PROGRAM_FILE.fullmatch(finding.file) and not _ACTIVE_CONTENT.search(finding.file)
+        if _PROGRAM_FILE.fullmatch(finding.file) and not ACTIVE_CONTENT.search(finding.file)
     }
     for name, source in programs.items():
         if not os.path.lexists(folder / name):
-            write_atomically(inside(folder, name), source)
+            write_program(inside(folder, name), source)
     return set(programs)

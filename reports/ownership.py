@@ -8,6 +8,8 @@ from pathlib import Path
 from twinrun.reports.storage import ReportError, write_atomically
 
 MANIFEST = ".twinrun-files"
+ACTIVE_CONTENT = re.compile(r"\.(\w*html?|xht|svgz?|xml|xslt?|php)$|/conftest\.py$", re.IGNORECASE)
+"""Names under which a program would run once the folder is published or tested."""
 _ENGINE_BADGE = re.compile(r"badges/[\w-]+\.(svg|json)")
 
 

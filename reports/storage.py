@@ -92,6 +92,14 @@ def plain_json(value: object, depth: int = 0) -> object:
     return value if isinstance(value, float) and math.isfinite(value) else repr(value)
 
 
+def write_program(path: Path, source: str) -> None:
+    """Bytes that were not UTF-8 are held as lone surrogates, and are written as they were."""
+    try:
+        write_atomically(path, source.encode(errors="surrogateescape"))
+    except UnicodeEncodeError:
+        write_atomically(path, source)
+
+
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
     """Write a file, and the folders above it, so that a reader sees the old content or the new."""
     file = Path(path)

@@ -18,6 +18,8 @@ PINNED = Path(__file__).with_name("formats") / "surface.txt"
 INTERNAL_FIELDS = {
     "Language": {
         "immutable",
+        "read",
+        "cuts",
         "later",
         "on_corpus",
         "examples",
@@ -103,8 +105,13 @@ def missing_from(lines, wanted):
     return [line for line in dict.fromkeys(wanted) if line not in lines]
 
 
+def served(lines):
+    """Whoever passes an argument that was required is still served once it is optional."""
+    return [*lines, *(line.replace(", optional", ", required") for line in lines)]
+
+
 def test_nothing_that_was_released_has_gone_or_changed():
-    assert missing_from(surface(), PINNED.read_text().splitlines()) == []
+    assert missing_from(served(surface()), PINNED.read_text().splitlines()) == []
 
 
 def test_nothing_becomes_public_by_accident():

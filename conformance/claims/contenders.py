@@ -66,10 +66,14 @@ class ProbeProcess:
         """Raises `RunFailed` if the process dies or hangs, and a `TwinrunError` if it refuses."""
         child = self._child = self._child or self._start(limited=not contender.built_in)
         move, timeout = self._site.move, self._settings.timeout
+        engine, without = contender.engine, contender.without
+        if named := self._settings.named(engine):
+            engine, rest = named.expanded(without)
+            without = tuple(sorted(rest))
         request = {
             "language": move.spec(contender.language) if move else contender.language,
-            "engine": move.spec(contender.engine) if move else contender.engine,
-            "without": contender.without,
+            "engine": move.spec(engine) if move else engine,
+            "without": without,
             "file": str(file),
             "warm": warm,
             "mode": mode,

@@ -29,7 +29,7 @@ def quickly(settings: Settings, recorded: Counts) -> Measure:
 
     def perform(claim: Claim) -> ClaimResult:
         result = count(claim, settings, probe)
-        if is_foreign(claim.engine) or claim.language not in BUILT_IN:
+        if is_foreign(claim.engine, settings) or claim.language not in BUILT_IN:
             probe.close()  # Users' files may have modules of the same name.
         check_drift(claim, result, recorded)
         return result
@@ -61,7 +61,7 @@ def against(
 
         return perform
 
-    if not _names_an_engine(baseline, claims):
+    if not (settings.named(baseline) or _names_an_engine(baseline, claims)):
         with built_sites(baseline, build) as (new, old):
             yield gate(new, old, None)
     elif build is not None:

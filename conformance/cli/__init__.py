@@ -16,6 +16,7 @@ from twinrun.model.errors import TwinrunError, UsageError, unexpected
 
 # Each is the module of that name, imported only when it runs.
 _COMMANDS = {
+    "init": "Write settings for two commands that should agree, and try them.",
     "check": "Compare engines on generated programs: the gate.",
     "fuzz": "Run a campaign for a time budget, going on past findings.",
     "diff": "Compare engines on your programs, saved findings or a public suite.",

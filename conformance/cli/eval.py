@@ -10,16 +10,17 @@ import click
 
 from twinrun.cli.options import PATH, input_options, inputs_from, setting_options, settings_from
 from twinrun.engines.callbacks import guarded
-from twinrun.engines.registry import find_language, resolve_names, spec_for_program, unknown_extension
-from twinrun.engines.specs import evaluate_once
+from twinrun.engines.registry import TEXT, find_language, resolve_names, spec_for_program, unknown_extension
+from twinrun.engines.specs import evaluate_once, is_foreign
 from twinrun.engines.wire import outcome_to_json
 from twinrun.languages.context import Context
-from twinrun.languages.files import decode, read_source
+from twinrun.languages.files import decode
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.source import Source
 from twinrun.languages.suggest import suggestion
 from twinrun.model.errors import UsageError
 from twinrun.model.language import Language
+from twinrun.model.printed import printed, to_bytes
 from twinrun.reports.text import visible
 
 _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "unsupported": 2, "crash": 3}
@@ -43,8 +44,15 @@ def command(
     """
     settings = replace(settings_from(given), without=given["without"])
     named = given["language"] and resolve_names([given["language"]], settings.languages)[0]
-    if not (found := named or spec_for_program((path, *more), settings.languages)):
+    found = named or (
+        TEXT
+        if settings.languages == (TEXT,) and spec
+        else spec_for_program((path, *more), settings.languages)
+    )
+    if not found and not is_foreign(spec or settings.engine[0], settings):
         raise unknown_extension(path, settings.languages)
+    if not found or found == TEXT:
+        found = TEXT + path.suffix
     language = guarded(find_language(found))
     inputs = inputs_from(given, [language])
     if view is not None and view not in language.views:
@@ -58,7 +66,7 @@ def command(
         elif more:
             raise UsageError(f"a {language.name} program is one file; `twinrun diff` takes several")
         else:
-            case = language.parse(_read(path, inputs.encoding), inputs)
+            case = language.parse(_read(language, path, inputs.encoding), inputs)
         if view is not None:
             click.echo(language.views[view](case, context).removesuffix("\n"))
             return 0
@@ -74,17 +82,23 @@ def command(
     return _EXIT_STATUS[outcome.status] if chosen is None else chosen
 
 
-def _read(path: Path, encoding: str | None) -> Source:
+def _read(language: Language[Any], path: Path, encoding: str | None) -> Source:
     if str(path) == "-":
         return Source(decode(sys.stdin.buffer.read(), "<stdin>", encoding), "<stdin>")
-    return read_source(path, encoding)
+    return language.read(path, encoding)
 
 
 def _print(language: Language[Any], case: object, outcome: Outcome) -> None:
+    if language.raw and outcome.status in ("ok", "error"):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(to_bytes(printed(outcome)))
+        sys.stdout.flush()
+        click.echo(visible(outcome.stderr or outcome.message), err=True, nl=False)
+        return
     sys.stdout.write(outcome.output)
     if outcome.status == "ok":
         sys.stdout.writelines(language.render(case, outcome.value))
-    elif language.exit_status(outcome) is None:
+    elif language.raw or language.exit_status(outcome) is None:
         sys.stdout.flush()
         what = f"{outcome.kind}: " if outcome.status == "crash" else ""
         label = "" if outcome.status == "rejected" else f"{outcome.status}: {what}"

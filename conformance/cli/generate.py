@@ -7,13 +7,14 @@ import click
 
 from twinrun.cli.options import PATH, corpus_options, inputs_from, setting_options, settings_from
 from twinrun.engines.callbacks import guarded
-from twinrun.engines.registry import check_features, every_spec, find_language, resolve_names
+from twinrun.engines.registry import TEXT, check_features, every_spec, find_language, resolve_names
 from twinrun.oracle.target import with_corpus
 from twinrun.processes import watchdog
 from twinrun.reports.text import plural
 from twinrun.runner.corpus import chosen_features, write_corpus
 from twinrun.runner.invocation import seeded
 from twinrun.runner.output import claimed
+from twinrun.runner.targets import check_sources
 
 
 @click.command("generate")
@@ -30,6 +31,8 @@ def command(name: str, index: int | None, features: str | None, **given: Any) ->
     """Write cases, each as a program and a JSON file with its expected outcome."""
     settings = seeded(settings_from(given))
     language = find_language(resolve_names([name], settings.languages)[0])
+    if language.name == TEXT:
+        check_sources(settings)
     language = with_corpus(language, settings.reference, settings, inputs_from(given, [language]))
     language = guarded(language, settings.patience)
     watchdog.start(stuck_after=2 * settings.patience)

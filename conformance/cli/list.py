@@ -8,7 +8,7 @@ import click
 from twinrun.engines.registry import every_spec, find_language, resolve_names
 from twinrun.engines.specs import OPTIMIZED, REFERENCE, is_installed
 from twinrun.model.language import Language
-from twinrun.model.settings import load_settings
+from twinrun.model.settings import Settings, load_settings
 
 
 @click.command("list")
@@ -16,15 +16,18 @@ from twinrun.model.settings import load_settings
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 def command(names: tuple[str, ...], as_json: bool) -> None:
     """Show each language's engines, features, switches, laws, claims, options and views."""
-    configured = load_settings().languages
+    settings = load_settings()
+    configured = settings.languages
     languages = [find_language(spec) for spec in resolve_names(names or every_spec(configured), configured)]
     if as_json:
-        catalogue = {each.name: {"extension": each.extension, **_sections(each)} for each in languages}
+        catalogue = {
+            each.name: {"extension": each.extension, **_sections(each, settings)} for each in languages
+        }
         click.echo(json.dumps(catalogue, indent=2))
         return
     for language in languages:
-        click.secho(f"{language.name} ({language.extension})", bold=True)
-        for heading, rows in _sections(language).items():
+        click.secho(f"{language.name} ({language.extension or 'any extension'})", bold=True)
+        for heading, rows in _sections(language, settings).items():
             width = max(map(len, rows), default=0)
             lines = [f"    {name:<{width}}  {text}".rstrip() for name, text in rows.items()]
             if lines:
@@ -32,8 +35,8 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
         click.echo()
 
 
-def _sections(language: Language[Any]) -> dict[str, dict[str, str]]:
-    engines = {REFERENCE: "the executable specification"}
+def _sections(language: Language[Any], settings: Settings) -> dict[str, dict[str, str]]:
+    engines = {REFERENCE: "the executable specification"} if language.reference else {}
     if language.optimized:
         engines[OPTIMIZED] = "the fast engine" + (
             ", compared along with its forced tiers" if language.tiers else ""
@@ -43,6 +46,9 @@ def _sections(language: Language[Any]) -> dict[str, dict[str, str]]:
         engines[peer.name] = "third party, " + (
             "installed" if is_installed(peer) else f"missing: {peer.install}"
         )
+    for each in settings.engines:
+        switches = f"; switches: {', '.join(dict(each.switches))}" * bool(each.switches)
+        engines[each.name] = f"{each.version}{', ' * bool(each.version)}{each.spec}{switches}"
     return {
         "engines": engines,
         "features": dict(language.features),

@@ -41,6 +41,13 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "help": "Make cases from your own programs. Repeatable.",
     },
     "grammar": {"type": PATH, "metavar": "FILE", "help": "Make cases from a Lark grammar."},
+    "extension": {"metavar": ".EXT", "help": "Of programs in text. [default: the commonest in the corpus]"},
+    "mask": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "Ignore what matches in raw output. Repeatable.",
+    },
+    "unordered": {"is_flag": True, "default": None, "help": "Ignore the order of the lines of raw output."},
     "examples": {"type": int, "metavar": "N", "help": f"Cases a language. [default: {Settings.examples}]"},
     "seed": {"type": int, "metavar": "N", "help": "Repeat a run. [default: a new one]"},
     "jobs": {"type": int, "metavar": "N", "help": "Worker processes. [default: one a core]"},
@@ -69,6 +76,8 @@ COMPARING = (
     "without",
     "skip",
     "include",
+    "mask",
+    "unordered",
     "jobs",
     "timeout",
     "memory",
@@ -110,7 +119,7 @@ def _options(table: Mapping[str, dict[str, Any]]) -> Callable[[Function], Functi
 input_options = _options(_INPUTS)
 
 corpus_options = _options(
-    {name: _SETTINGS[name] for name in ("corpus", "grammar")}
+    {name: _SETTINGS[name] for name in ("corpus", "grammar", "extension")}
     | {name: _INPUTS[name] for name in ("facts", "input", "data", "query", "encoding", "option")}
 )
 
@@ -150,10 +159,11 @@ def chosen_languages(names: Sequence[str], settings: Settings) -> list[str]:
     """Those named, else those of the settings, else all."""
     from twinrun.engines.specs import is_foreign
 
-    foreign = next(filter(is_foreign, (*settings.engine, settings.reference)), None)
+    foreign = next((s for s in (*settings.engine, settings.reference) if is_foreign(s, settings)), None)
     if foreign and not names and not settings.languages:
         command = click.get_current_context().info_name
-        raise UsageError(f"name the language of {foreign}, as in: twinrun {command} datalog --engine ...")
+        example = "text" if settings.sources else "datalog"
+        raise UsageError(f"name the language of {foreign}, as in: twinrun {command} {example} --engine ...")
     return resolve_names(names or settings.languages or every_spec(), settings.languages)
 
 

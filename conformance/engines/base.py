@@ -21,7 +21,8 @@ class Engine(ABC):
     """Turns a case into an outcome. Whatever the engine does, `run` returns, unless it cannot be started."""
 
     def __init__(self, name: str, language: Language[Any], built_in: bool) -> None:
-        self.name = name
+        self.name = self.spec = name
+        """Reports use the name, and commands the spec. They differ where an engine declares a name."""
         self.language = language
         self.built_in = built_in
         """It is the language's own reference or optimized engine."""
@@ -33,7 +34,7 @@ class Engine(ABC):
     def takes(self, include: Collection[str]) -> frozenset[str]:
         """Its features, and those included. An engine that lists its own gets no others by `all`."""
         if self.declares_features:
-            is_adapter = any(peer.name == self.name.partition("@")[0] for peer in self.language.peers)
+            is_adapter = any(peer.name == self.spec.partition("@")[0] for peer in self.language.peers)
             return self.features if is_adapter else self.features | self.language.later.intersection(include)
         return self.features.union(self.language.default_features(include))
 
@@ -55,6 +56,7 @@ class Engine(ABC):
             self.features, self.declares_features = frozenset(declaration.features), True
         self.switches = tuple(dict.fromkeys(declaration.switches))
         self.version = declaration.version
+        self.name = declaration.name or self.name
 
 
 def evaluate_safely(evaluate: Evaluator, case: object, context: Context) -> Outcome:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from twinrun.generators.reduction import structural_steps
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.deferred import Lazy
 from twinrun.model.errors import Endless, UsageError
@@ -54,7 +55,9 @@ def guarded(language: Language[Any], seconds: float = float("inf")) -> Language[
     laws = Lazy(
         lambda: [replace(a, check=guard(f"the law {a.name}", a.check, "trial")) for a in language.laws]
     )
-    return replace(language, steps=steps, laws=laws, **parts)
+    # The reducer knows the default steps by their identity, and they always end.
+    parts["steps"] = structural_steps if language.steps is structural_steps else steps
+    return replace(language, laws=laws, **parts)
 
 
 def check_arguments(name: str, function: Callable[..., Any], arguments: str) -> None:

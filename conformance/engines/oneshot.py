@@ -58,22 +58,23 @@ class OneShotEngine(Engine):
             finally:
                 child.close()
         stderr = child.take_stderr().replace(folder + os.sep, "")
-        if child.status != 0 and (script := self._missing_script(stderr)):
-            raise cannot_start(
-                self.name, f"there is no file {script}", stderr, "give its path from this folder"
-            )
+        if child.status != 0:
+            self.check_script(stderr)
         if outcome.kind == UNKNOWN_ERROR and _CRASH.search(stderr):
-            outcome = _crash(child)
+            outcome = died(child)
         return replace(outcome, stderr=stderr)
 
     def close(self) -> None:
         """No process outlives its case."""
 
-    def _missing_script(self, stderr: str) -> str | None:
+    def check_script(self, stderr: str) -> None:
         """An interpreter starts happily without its script, and then fails every case in the same way."""
         script = next((word for word in self._words[1:] if not word.startswith("-")), "{}")
         absent = "{}" not in script and Path(script).suffix and not os.path.exists(script)
-        return script if absent and "-m" not in self._words and Path(script).name in stderr else None
+        if absent and "-m" not in self._words and Path(script).name in stderr:
+            raise cannot_start(
+                self.name, f"there is no file {script}", stderr, "give its path from this folder"
+            )
 
     def _outcome(self, child: Child, case: object, printed: bytes) -> Outcome:
         text = printed.decode(errors="replace").replace("\r\n", "\n")
@@ -88,10 +89,10 @@ class OneShotEngine(Engine):
             return Outcome("error", kind=UNKNOWN_ERROR, message="exit status 1", output=text)
         if child.status == 2:
             return Outcome("rejected", kind=UNKNOWN_ERROR, message="exit status 2")
-        return _crash(child)
+        return died(child)
 
 
-def _crash(child: Child) -> Outcome:
+def died(child: Child) -> Outcome:
     return Outcome("crash", kind=child.ending(), message=f"{ENDED} with {child.ending()}")
 
 

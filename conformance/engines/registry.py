@@ -1,6 +1,7 @@
 """Finds languages: built in, installed under an entry point, or named by a `py:` spec."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -19,6 +20,8 @@ BUILT_IN = {
     "mirrorql": ("mirrorql", ".mql"),
     "rego": ("rego", ".rego"),
 }
+TEXT = "text"
+"""Any language that twinrun does not know. It runs only when named. `text.lua` is it, with that extension."""
 ENTRY_POINTS = "twinrun.languages"
 
 LanguageSpec: TypeAlias = str | Language[Any]
@@ -32,14 +35,23 @@ def find_language(spec: LanguageSpec) -> Language[Any]:
         return language
     if spec.startswith("py:"):
         return _load(spec)
+    if is_text(spec):
+        language = import_module("twinrun.builtin.text").LANGUAGE
+        return replace(language, extension=spec.removeprefix(TEXT))
     installed = _installed()
     if spec not in installed:
-        raise UsageError(f"unknown language {spec}{suggestion(spec, [*BUILT_IN, *installed])}")
+        raise UsageError(f"unknown language {spec}{suggestion(spec, [*BUILT_IN, TEXT, *installed])}")
     return _load(installed[spec])
+
+
+def is_text(spec: LanguageSpec) -> bool:
+    return isinstance(spec, str) and spec.partition(".")[0] == TEXT
 
 
 def name_of(spec: LanguageSpec) -> str:
     """Importing as little as will answer."""
+    if is_text(spec):
+        return TEXT
     return spec if isinstance(spec, str) and not spec.startswith("py:") else find_language(spec).name
 
 
@@ -59,8 +71,8 @@ def resolve_names(names: Sequence[str], configured: Sequence[str]) -> list[str]:
     own = {find_language(spec).name: spec for spec in configured if spec.startswith("py:")}
     specs = list(dict.fromkeys(own.get(name, name) for name in names))
     for spec in specs:
-        if not spec.startswith("py:") and spec not in BUILT_IN and spec not in _installed():
-            raise UsageError(f"unknown language {spec}{suggestion(spec, [*own, *every_spec()])}")
+        if not spec.startswith("py:") and spec not in (*BUILT_IN, TEXT) and spec not in _installed():
+            raise UsageError(f"unknown language {spec}{suggestion(spec, [*own, *every_spec(), TEXT])}")
     return specs
 
 
@@ -81,7 +93,7 @@ def spec_for_program(paths: Sequence[Path], configured: Sequence[str] = ()) -> s
 def extensions(configured: Sequence[str] = ()) -> Iterator[tuple[str, str]]:
     """Each language's spec and extension, importing as little as will answer."""
     for spec in configured:
-        if spec not in BUILT_IN:
+        if spec not in (*BUILT_IN, TEXT):
             yield spec, find_language(spec).extension.lower()
     for name, (_, extension) in BUILT_IN.items():
         yield name, extension
@@ -91,7 +103,10 @@ def extensions(configured: Sequence[str] = ()) -> Iterator[tuple[str, str]]:
 
 def unknown_extension(path: Path, configured: Sequence[str]) -> UsageError:
     known = ", ".join(dict.fromkeys(extension for _, extension in extensions(configured)))
-    return UsageError(f"cannot tell the language of {path}: name it with --language, or use one of {known}")
+    return UsageError(
+        f"cannot tell the language of {path}: name it with --language, or use one of {known}\n"
+        "  in any other language, every engine must be your own, as in --engine 'exec:COMMAND {}'"
+    )
 
 
 def _installed() -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from twinrun.engines.callbacks import own_copy
 from twinrun.model.language import Language
+from twinrun.model.named import check_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,15 +56,18 @@ class Declaration:
     """None for those of the first release."""
     switches: tuple[str, ...] = ()
     version: str = ""
+    name: str = ""
 
 
 def engine(
-    *, features: Iterable[str] | None = None, switches: Iterable[str] = (), version: str = ""
+    *, features: Iterable[str] | None = None, switches: Iterable[str] = (), version: str = "", name: str = ""
 ) -> Callable[[Function], Function]:
-    """Declare a Python engine's switches and features: by default, those of the first release."""
+    """Declare a Python engine's name in reports, switches, and features: by default, the first release's."""
     if isinstance(features, str) or isinstance(switches, str):
         raise TypeError("features and switches are lists of names, not strings")
-    declaration = Declaration(None if features is None else tuple(features), tuple(switches), version)
+    if name:
+        check_name(name)
+    declaration = Declaration(None if features is None else tuple(features), tuple(switches), version, name)
 
     def declare(function: Function) -> Function:
         setattr(function, _DECLARATION, declaration)

@@ -14,6 +14,8 @@ from twinrun.model.errors import cannot_start
 from twinrun.processes.child import Child, ChildFailure
 
 FLOOD_BYTES = 256 << 20
+EXHAUSTED = FLOOD, SWOLLEN = "flood of output", "out of memory"
+"""The kinds of crash that a program which does not end can bring about."""
 
 
 class ResidentEngine(Engine):
@@ -49,6 +51,8 @@ class ResidentEngine(Engine):
 
     def run(self, case: Any, context: Context, timeout: float) -> Outcome:
         child = self.started()
+        if self.language.raw and context.fuel:  # Milliseconds, with room for a busy machine.
+            timeout = min(timeout, max(1.0, context.fuel / 250))
         try:
             outcome = self.ask(child, case, context, timeout)
         except ChildFailure as failure:
@@ -85,9 +89,9 @@ def failed(child: Child, failure: ChildFailure, timeout: float) -> Outcome:
         return timed_out(timeout)
     if failure.how == "flooded":
         message = f"it wrote more than {FLOOD_BYTES >> 20} MiB without finishing a reply"
-        return Outcome("crash", kind="flood of output", message=message)
+        return Outcome("crash", kind=FLOOD, message=message)
     if failure.how == "swollen":
         message = f"it held more than {child.memory} MiB, the limit that --memory sets"
-        return Outcome("crash", kind="out of memory", message=message)
+        return Outcome("crash", kind=SWOLLEN, message=message)
     ending = child.ending()
     return Outcome("crash", kind=ending, message=f"{ENDED} without a reply ({ending})")

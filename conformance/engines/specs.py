@@ -19,6 +19,7 @@ from twinrun.languages.outcome import Outcome, Unsupported
 from twinrun.languages.suggest import suggestion
 from twinrun.model.errors import EngineStartError, UsageError
 from twinrun.model.language import Language, Peer, Tier
+from twinrun.model.named import SCHEMES
 from twinrun.model.settings import Settings
 
 EngineSpec: TypeAlias = str | EngineFunction
@@ -26,18 +27,17 @@ EngineSpec: TypeAlias = str | EngineFunction
 REFERENCE = "reference"
 OPTIMIZED = "optimized"
 
-_SCHEMES = ("py:", "cmd:", "exec:")
 
-
-def is_foreign(spec: EngineSpec) -> bool:
-    return not isinstance(spec, str) or spec.startswith(_SCHEMES)
+def is_foreign(spec: EngineSpec, settings: Settings | None = None) -> bool:
+    """Whether it is a user's own engine. With the settings, those that they name count too."""
+    return not isinstance(spec, str) or spec.startswith(SCHEMES) or bool(settings and settings.named(spec))
 
 
 def engine_names(language: Language[Any]) -> list[str]:
     """Every engine of a language that goes by a name."""
     tiers = [f"{OPTIMIZED}@{name}" for name in (AUTO, *(tier.name for tier in language.tiers))]
     return [
-        REFERENCE,
+        *([REFERENCE] if language.reference else []),
         *([OPTIMIZED, *tiers] if language.optimized else []),
         *(p.name for p in language.peers),
     ]
@@ -69,6 +69,9 @@ def unknown_engine(spec: str, known: list[str], where: str) -> UsageError:
     hint = suggestion(spec, dict.fromkeys(known))
     if " " in spec or "/" in spec or ":" in spec or spec.endswith(".py"):
         hint = "; an engine of your own starts with py:, cmd: or exec:"
+    if spec in (REFERENCE, OPTIMIZED) and REFERENCE not in known:
+        option = "--reference" if spec == REFERENCE else "--engine"
+        hint = f": name one of your own, as in {option} 'exec:COMMAND {{}}'"
     return UsageError(f"{where} has no engine {spec}{hint}")
 
 
@@ -84,14 +87,19 @@ def open_engine(
 ) -> Engine:
     """A started engine. A built-in one gets its own process if `isolate`, by default in a native tier."""
     name = spec_name(spec)
+    if definition := settings.named(spec):
+        from twinrun.engines.named import SettingsEngine
+
+        return SettingsEngine(definition, lambda inner: open_engine(inner, language, settings))
     if name.startswith("cmd:"):
         from twinrun.engines.command import CommandEngine
 
         return CommandEngine(name, language, settings.memory, settings.timeout)
     if name.startswith("exec:"):
         from twinrun.engines.oneshot import OneShotEngine
+        from twinrun.engines.raw import RawEngine
 
-        return OneShotEngine(name, language, settings.memory)
+        return (RawEngine if language.raw else OneShotEngine)(name, language, settings.memory)
 
     base, _, tier = name.partition("@")
     built_in = base in (REFERENCE, OPTIMIZED)
@@ -99,7 +107,9 @@ def open_engine(
     if is_foreign(spec):
         split_spec(name)
     elif name not in engine_names(language):
-        raise unknown_engine(name, engine_names(language), language.name)
+        raise unknown_engine(
+            name, [*engine_names(language), *(e.name for e in settings.engines)], language.name
+        )
     elif not built_in:
         advice = _installed_peer(name, language).install
     if isolate is None:
@@ -126,7 +136,7 @@ def load_evaluator(spec: EngineSpec, language: Language[Any]) -> tuple[Evaluator
         function: Any = load_object(spec) if isinstance(spec, str) else spec
         check_arguments("it", function, "request")
         return evaluator_of(language, function), declaration_of(function)
-    if spec == REFERENCE:
+    if spec == REFERENCE and language.reference:
         check_arguments(f"reference of the language {language.name}", language.reference, "case, context")
         return language.reference, Declaration()
     engine, _, tier = spec_name(spec).partition("@")
@@ -170,7 +180,9 @@ def evaluate_once(
     settings: Settings,
     timeout: float | None = None,
 ) -> Outcome:
-    """Without a spec, on the language's fastest engine."""
+    """Without a spec, on the language's fastest engine, or else on that of the settings."""
+    if spec is None and not (language.optimized or language.reference):
+        spec = settings.engine[0]
     spec = spec or (OPTIMIZED if language.optimized else REFERENCE)
     # A built-in engine runs here, where its output can stream, unless it may have to be killed.
     with closing(open_engine(spec, language, settings, isolate=timeout is not None)) as engine:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from twinrun.engines.registry import TEXT, is_text, spec_for_file
 from twinrun.engines.specs import REFERENCE
 from twinrun.engines.wire import outcome_to_json
 from twinrun.findings.constructs import constructs_of
@@ -16,8 +17,11 @@ from twinrun.model.settings import Settings
 from twinrun.oracle.oracle import Fault, Oracle
 from twinrun.oracle.target import Target
 from twinrun.reports.model import Finding
+from twinrun.reports.ownership import ACTIVE_CONTENT
 
 FOLDER = "findings"
+INERT = ".txt"
+"""Follows an extension such as .php, which a server of the published folder would run."""
 
 _LARGEST_ANSWER = 20_000
 
@@ -34,6 +38,7 @@ def describe(
     source = language.show(fault.case)
     name = f"{language.name}-{digest([fault.signature.kind, source])[:8]}"
     file = f"{FOLDER}/{name}{language.extension}"
+    file += INERT if ACTIVE_CONTENT.search(file) else ""
     size = language.size(fault.case)
     return Finding(
         id=name,
@@ -77,11 +82,15 @@ def _replay_command(target: Target, oracle: Oracle, path: str) -> str:
     words = ["twinrun", "diff", f"./{path}" if path.startswith("-") else path]
     if isinstance(target.language, str) and target.language.startswith("py:"):
         words += ["--language", target.language]
-    words += ["--engine", oracle.engine.name]
+    elif is_text(target.language) and spec_for_file(Path(path), settings.languages):
+        words += ["--language", TEXT]
+    words += ["--engine", oracle.engine.spec]
     if oracle.reference.name != REFERENCE:
-        words += ["--reference", oracle.reference.name]
+        words += ["--reference", oracle.reference.spec]
     for switch in sorted(oracle.without):
         words += ["--without", switch]
+    if oracle.engine.language.raw:
+        words += [f"--mask={mask}" for mask in settings.mask] + ["--unordered"] * settings.unordered
     if settings.timeout != Settings.timeout:
         words += ["--timeout", f"{settings.timeout:g}"]
     if settings.memory != Settings.memory:
@@ -90,10 +99,28 @@ def _replay_command(target: Target, oracle: Oracle, path: str) -> str:
 
 
 def is_saved_finding(path: Path, language: Language[Any]) -> bool:
-    return re.fullmatch(rf"{re.escape(language.name)}-[0-9a-f]{{8}}", path.stem) is not None
+    return _is_finding_of(language.name, path)
+
+
+def _is_finding_of(language: str, path: Path) -> bool:
+    return re.fullmatch(rf"{re.escape(language)}-[0-9a-f]{{8}}", _as_named(path).stem) is not None
+
+
+def program_extension(path: Path) -> str:
+    return _as_named(path).suffix
+
+
+def _as_named(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix == INERT and ACTIVE_CONTENT.search(path.stem) else path
 
 
 def saved_findings(out: Path, language: Language[Any]) -> list[Path]:
     folder = out / FOLDER
     paths = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [path for path in paths if path.suffix.lower() == language.extension.lower() and path.is_file()]
+    return [
+        path
+        for path in paths
+        if program_extension(path).lower() == language.extension.lower()
+        and path.is_file()
+        and (language.name == TEXT or not _is_finding_of(TEXT, path))
+    ]

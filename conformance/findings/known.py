@@ -18,6 +18,10 @@ from twinrun.reports.storage import write_atomically
 
 FORMAT = 1
 
+# TOML cannot hold a byte that is not UTF-8, so a private-use character stands in for each.
+_STAND_INS = {0xDC00 + byte: 0x10FE00 + byte for byte in range(0x80, 0x100)}
+_BYTES = {stand_in: byte for byte, stand_in in _STAND_INS.items()}
+
 
 def read_known(path: Path) -> tuple[KnownFinding, ...]:
     document = read_toml(path)
@@ -52,7 +56,8 @@ def _entry(table: object, place: str) -> KnownFinding:
             raise ValueError("the reason is empty")
     except (ValueError, msgspec.ValidationError) as problem:
         raise UsageError(f"{place}: in this entry, {problem}") from None
-    return msgspec.structs.replace(entry, place=place)
+    program, *variants = (text.translate(_BYTES) for text in (entry.program, *entry.variants))
+    return msgspec.structs.replace(entry, place=place, program=program, variants=tuple(variants))
 
 
 def misnamed(entries: Iterable[KnownFinding], key: str, names: Collection[str]) -> list[str]:
@@ -88,7 +93,7 @@ def append_known(path: Path, findings: Iterable[tuple[str, str, Finding]], reaso
         if variants := [f"{_block(variant.source)}," for variant in finding.variants]:
             lines += ["variants = [", *variants, "]"]
         text = "\n".join([text.rstrip("\n"), "", "[[finding]]", *lines, ""])
-    write_atomically(path, text.encode(errors="replace"))
+    write_atomically(path, text.translate(_STAND_INS).encode(errors="replace"))
 
 
 def _quoted(text: str) -> str:

@@ -5,15 +5,19 @@ import time
 from collections import Counter
 from collections.abc import Container, Iterator, Set
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from twinrun.findings.constructs import uses_of
+from twinrun.generators.reduction import structural_steps
+from twinrun.generators.text.reduction import reduction
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.errors import Endless
 from twinrun.model.language import Language
+from twinrun.model.printed import end_alike
 from twinrun.oracle.oracle import Fault, Oracle
+from twinrun.oracle.signature import same_message
 
 _TOKEN = re.compile(r"\w+|[^\w\s,;.()\[\]{}]")
 
@@ -45,6 +49,8 @@ def reduce(
     With `within`, no step may bring in other features or traits than those.
     """
     language = oracle.engine.language
+    if isinstance(fault.case, str) and language.steps is structural_steps:
+        return _reduce_text(oracle, fault, budget, settled, within)
     text = language.show(fault.case)
     best = (language.size(fault.case), len(text), text)
     tried: dict[int, Fault | None] = {}
@@ -76,6 +82,57 @@ def reduce(
             fault, best = part if start == 0 and part else (fault, best)
             resume = 0
     return fault
+
+
+def _reduce_text(
+    oracle: Oracle, fault: Fault, budget: Budget, settled: Container[str], within: Set[str] | None
+) -> Fault:
+    language = oracle.engine.language
+    if not fault.hangs:
+        # A cut can make a loop endless, and must not cost the whole time limit when it does.
+        started = time.monotonic()
+        oracle.expect(fault.case)
+        oracle.attempt(fault.case)
+        oracle = replace(oracle, timeout=min(oracle.timeout, max(0.25, 10 * (time.monotonic() - started))))
+    attempts = reduction(fault.case, language.cuts)
+    with suppress(StopIteration):
+        candidate = next(attempts)
+        while not budget.spent and language.show(fault.case) not in settled:
+            budget.attempts -= 1
+            is_allowed = within is None or uses_of(language, candidate) <= within
+            smaller = _same_fault(oracle, fault, candidate) if is_allowed else None
+            fault = smaller or fault
+            candidate = attempts.send(smaller is not None)
+    return fault
+
+
+def _same_fault(oracle: Oracle, like: Fault, text: str) -> Fault | None:
+    """Most cuts leave no program, and engines differ most in what they make of those. So the reference must
+    take the text as it took the whole, and if it does not, the engine need not run at all."""
+    language = oracle.engine.language
+    try:
+        case = language.parse(Source(language.show(text)), Inputs())
+    except (Stop, ValueError, SyntaxError):
+        return None
+    expected, before = oracle.expect(case), like.expected
+    if _differs_in_output(like):
+        if expected.status not in ("ok", before.status):
+            return None
+    elif like.signature.kind != "crash" and not (
+        expected.status == before.status
+        and same_message(before.message, expected.message, f"{like.case} {text}")
+    ):
+        return None
+    found = oracle.examine(case, [like.law]) if like.law else oracle.told(expected).examine(case)
+    if not isinstance(found, Fault):
+        return None
+    is_same = oracle.fail_alike(like, found) or (_differs_in_output(like) and _differs_in_output(found))
+    return found if is_same else None
+
+
+def _differs_in_output(fault: Fault) -> bool:
+    """One wrong value can show as a wrong number in one program, and as a missing line in a part of it."""
+    return fault.signature.kind == "wrong-result" and end_alike(fault.expected, fault.actual)
 
 
 def _is_answer(fault: Fault) -> bool:

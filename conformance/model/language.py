@@ -6,13 +6,16 @@ import json
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from twinrun.generators.reduction import structural_steps
+from twinrun.generators.text.tokens import Edit, marks, token_count
 from twinrun.languages.context import Context
+from twinrun.languages.files import read_source
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.source import Inputs, Source
 from twinrun.languages.tree import node_count, node_kinds, tree_to_json
+from twinrun.model import printed
 from twinrun.model.verdict import Verdict, compare_outcomes
 
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from twinrun.model.mutant import Mutant
 
 Case = TypeVar("Case")
+Given = TypeVar("Given", contravariant=True)
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,13 @@ class Corpus:
     paths: tuple[Path, ...] = ()
     grammar: Path | None = None
     inputs: Inputs = field(default_factory=Inputs)
+    extension: str = ""
+    """Of the programs in its folders."""
+
+
+class RunReference(Protocol[Given]):
+    def __call__(self, case: Given, /, fuel: int | None = None) -> Outcome:
+        """By default with the language's fuel."""
 
 
 @dataclass(frozen=True)
@@ -115,9 +126,17 @@ class Coverage(Generic[Case]):
     """Whether the terminal names the goals that were missed."""
 
 
+def _size(case: object) -> int:
+    return token_count(case) if isinstance(case, str) else node_count(case)
+
+
+def _traits(case: object) -> frozenset[str]:
+    return marks(case) if isinstance(case, str) else node_kinds(case)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Language(Generic[Case]):
-    """A language's parts. The first six are required; cases and answers must be picklable."""
+    """A language's parts. The first five are required; cases and answers must be picklable."""
 
     name: str
     extension: str
@@ -128,8 +147,13 @@ class Language(Generic[Case]):
     """Source text that holds the whole case, inputs included, and parses back to it."""
     generate: Callable[[Choices, frozenset[str], int], Case]
     """A case that uses only the given features. The integer is a scale: 1 in `check`, up to 4 in `fuzz`."""
-    reference: Callable[[Case, Context], Outcome]
+    reference: Callable[[Case, Context], Outcome] | None = None
     """Returns an outcome, or raises `ProgramError`, `Rejected`, `LimitReached` or `Unsupported`."""
+    raw: bool | None = None
+    """An outcome is what the program printed, and its exit status. Programs may not end, or may differ from
+    run to run. By default so in a language with no `reference`, `read_printed` or `from_json`."""
+    read: Callable[[Path, str | None], Source] = read_source
+    """Reads a program's file, with `--encoding`."""
 
     immutable: bool = False
     """No evaluator can change a case, so they need no copies of their own."""
@@ -151,14 +175,16 @@ class Language(Generic[Case]):
     withheld: frozenset[str] = frozenset()
     """The later features that `--include all` leaves out, since a foreign engine could do harm with them."""
     features_of: Callable[[Case], frozenset[str]] = lambda case: frozenset()
-    traits: Callable[[Case], frozenset[str]] = node_kinds
+    traits: Callable[[Case], frozenset[str]] = _traits
     """Marks finer than features (operators, builtins), by which reduced findings are told apart."""
     nontrivial: Callable[[Case, Outcome], bool] = lambda case, outcome: outcome.status == "ok"
     """Whether the reference's outcome is one that a lazy engine could not guess."""
-    size: Callable[[Case], int] = node_count
+    size: Callable[[Case], int] = _size
     steps: Callable[[Case], Iterable[Case]] = structural_steps
     """Simpler variants, boldest first. The reducer keeps one that still fails and has a smaller `size`,
-    or the same size and a shorter or alphabetically earlier text."""
+    or the same size and a shorter or alphabetically earlier text. By default, a string is reduced as text."""
+    cuts: Callable[[str], Iterable[Edit]] | None = None
+    """Steps along a grammar, for cases that are reduced as text."""
 
     compare: Callable[[Case, Outcome, Outcome], Verdict] = lambda case, a, b: compare_outcomes(a, b)
     """Judges the expected and the actual outcome, each `ok`, `error` or `rejected`."""
@@ -182,7 +208,7 @@ class Language(Generic[Case]):
     """Name and description of each `--option NAME=VALUE` that `parse` understands."""
     views: Mapping[str, Callable[[Case, Context], str]] = field(default_factory=dict)
     """What `eval --show NAME` prints in place of the answer."""
-    on_corpus: Callable[[Corpus, Callable[[Case], Outcome]], Language[Case]] | None = None
+    on_corpus: Callable[[Corpus, RunReference[Case]], Language[Case]] | None = None
     """The language with its cases made from a corpus. It may try cases on the run's reference, which it is
     given, but must come out the same each time. Raises `UsageError` or `Rejected`."""
     examples: Sequence[Case] = ()
@@ -194,7 +220,26 @@ class Language(Generic[Case]):
     claims: Sequence[Claim] = ()
     mutants: Sequence[Mutant] = ()
 
+    def __post_init__(self) -> None:
+        def is_default(part: str) -> bool:
+            return getattr(self, part) is getattr(Language, part)
+
+        if self.raw is None:
+            object.__setattr__(self, "raw", all(map(is_default, ("reference", "read_printed", "from_json"))))
+        for part, value in _RAW_PARTS.items() if self.raw else ():
+            if is_default(part):
+                object.__setattr__(self, part, value)
+
     def default_features(self, include: Collection[str] = ()) -> list[str]:
         """Those of the first release, and the later ones that are included."""
         left_out = self.withheld if "all" in include else self.later
         return [name for name in self.features if name not in left_out or name in include]
+
+
+_RAW_PARTS: dict[str, object] = {
+    "compare": printed.Comparison(),
+    "from_json": printed.read_value,
+    "render": lambda case, value: (value,),
+    "nontrivial": lambda case, outcome: outcome.status == "ok" and bool(printed.printed(outcome)),
+    "exit_status": printed.exit_status,
+}

@@ -1,6 +1,7 @@
 """The settings of a run, and the files that they can come from."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -10,6 +11,7 @@ from twinrun.languages.files import read_source
 from twinrun.languages.source import Rejected
 from twinrun.languages.suggest import suggestion
 from twinrun.model.errors import UsageError
+from twinrun.model.named import BadKey, NamedEngine, named_engine, pattern_problem
 
 FULL_SIZE = 1000
 """The default number of cases: enough that a switch which never fires is a fault of the generator."""
@@ -22,7 +24,7 @@ DEFAULT_KNOWN = Path("twinrun-known.toml")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Each field is a key of the settings file and, but for `languages`, an option of the same name."""
+    """Each field is a key of the settings file and, but for `languages` and `engines`, an option too."""
 
     languages: tuple[str, ...] = ()
     engine: tuple[str, ...] = ("optimized",)
@@ -32,6 +34,10 @@ class Settings:
     include: tuple[str, ...] = ()
     corpus: tuple[Path, ...] = ()
     grammar: Path | None = None
+    extension: str | None = None
+    mask: tuple[str, ...] = ()
+    unordered: bool = False
+    engines: tuple[NamedEngine, ...] = ()
     seed: int | None = None
     jobs: int | None = None
     timeout: float = 10.0
@@ -52,6 +58,13 @@ class Settings:
                 raise UsageError(f"{name.replace('_', '-')} must be 0 or more, not {value}")
         if not self.engine:
             raise UsageError("engine must name at least one engine")
+        for problem in filter(None, map(pattern_problem, self.mask)):
+            raise UsageError(f"mask: {problem}")
+        if self.extension is not None and not re.fullmatch(r"\.?[\w+-]*", self.extension, re.ASCII):
+            raise UsageError(f"extension must be like .lua, not {self.extension}")
+
+    def named(self, spec: object) -> NamedEngine | None:
+        return next((engine for engine in self.engines if engine.name == spec), None)
 
     @property
     def sources(self) -> list[Path]:
@@ -115,7 +128,8 @@ _READERS: dict[object, tuple[str, Callable[[Any], object]]] = {
         "a path or a list of paths",
         lambda value: (texts := _texts(value)) and tuple(map(Path, texts)),
     ),
-    str: ("a string", lambda value: value if isinstance(value, str) else None),
+    **dict.fromkeys((str, str | None), ("a string", lambda value: value if isinstance(value, str) else None)),
+    bool: ("true or false", lambda value: value if isinstance(value, bool) else None),
     **dict.fromkeys(
         (float, float | None),
         ("a number", lambda value: float(value) if type(value) in (int, float) else None),
@@ -137,6 +151,9 @@ def _from_table(table: object, path: Path) -> Settings:
     for key, value in table.items():
         if key not in known:
             raise UsageError(f"{_place_of(key, path)}: unknown setting {key}{suggestion(key, known)}")
+        if key == "engines":
+            values[key] = named_engines(value, path)
+            continue
         wanted, read = _READERS[known[key].type]
         if (converted := read(value)) is None:
             raise UsageError(f"{_place_of(key, path)}: {key} must be {wanted}, not {value!r}")
@@ -148,11 +165,30 @@ def _from_table(table: object, path: Path) -> Settings:
     return Settings(**values)
 
 
-def _place_of(key: str, path: Path) -> str:
-    """The file and line that set a key. The TOML reader keeps no positions."""
+def named_engines(tables: object, path: Path | None = None) -> tuple[NamedEngine, ...]:
+    """From the `engines` table of a settings file, or its like."""
+    if not isinstance(tables, Mapping):
+        place = f"{_place_of('engines', path)}: " if path else ""
+        raise UsageError(f"{place}engines holds tables such as [engines.NAME]; did you mean engine?")
+    engines = []
+    for name, table in tables.items():
+        try:
+            engines.append(table if isinstance(table, NamedEngine) else named_engine(name, table))
+        except BadKey as mistake:
+            place = f"{_place_of(mistake.key, path, name)}: " if path else ""
+            raise UsageError(f"{place}the engine {name}: {mistake}") from None
+    return tuple(engines)
+
+
+def _place_of(key: str, path: Path, engine: str | None = None) -> str:
+    """The file and line that set a key, or else the engine's table. The TOML reader keeps no positions."""
     lines = read_source(path).text.split("\n")
     start = next((number for number, line in enumerate(lines) if line.strip() == "[tool.twinrun]"), 0)
-    for number, line in enumerate(lines[start:], start + 1):
-        if line.partition("=")[0].strip(" \t\"'[]") == key:
+    heading = re.compile(rf"""(^|engines\.)["']?{re.escape(engine or "")}["']?\s*[]=]""")
+    table = next((n for n in range(start, len(lines)) if engine and heading.search(lines[n])), None)
+    for number, line in enumerate(lines[table or start :], (table or start) + 1):
+        if table is not None and number > table + 1 and line.startswith("["):
+            break
+        if key and line.partition("=")[0].strip(" \t\"'[]") == key:
             return f"{path}:{number}"
-    return str(path)
+    return str(path) if table is None else f"{path}:{table + 1}"

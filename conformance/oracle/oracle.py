@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from typing import Any
 
 from twinrun.engines.base import ENDED, Engine, crashed
 from twinrun.engines.oneshot import UNKNOWN_ERROR
+from twinrun.engines.resident import EXHAUSTED
 from twinrun.engines.specs import REFERENCE
 from twinrun.generators.choices import SeededChoices
 from twinrun.languages.context import Context
@@ -26,6 +28,8 @@ LAW_SEEDS = range(4)
 _FINISHED = ("ok", "error", "rejected")
 _FAILED = ("crash", "timeout")
 _SPARE_FUEL = 30
+_REPEATS = 12
+"""So that even a program which prints one tossed coin is seldom taken for a finding."""
 _MOST_VARIANTS = 1000
 _STALLED = "twinrun: stalled"
 
@@ -56,6 +60,8 @@ class _Pace:
 
     calls: int = 0
     seconds: float = 0.0
+    repeated: int = 0
+    """Differences that the reference stood by. Once it has never wavered in many, it is asked less often."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +102,8 @@ class Oracle:
         return self.answer or self.reference.run(case, Context(fuel=self.fuel), self.timeout)
 
     def attempt(self, case: object) -> tuple[Outcome, Context]:
-        context = Context(self.without, fuel=self.fuel)
+        # Raw fuel is time. The engine gets all that there is, so that a hang is a finding.
+        context = Context(self.without, fuel=None if self.engine.language.raw else self.fuel)
         started = time.monotonic()
         outcome = self.engine.run(case, context, self.timeout)
         if outcome.status == "timeout" and self.retries and self.engine.name != REFERENCE:
@@ -113,6 +120,24 @@ class Oracle:
 
     def judge(self, case: object, expected: Outcome, actual: Outcome | None) -> Verdict:
         """`actual` is None only where the case was not worth attempting."""
+        verdict = self._judge(case, expected, actual)
+        if verdict.result == "disagree" and self.engine.language.raw:
+            if expected.kind in EXHAUSTED:
+                return incomparable(f"reference: {expected.kind}")
+            if expected.status != "crash" and not self._repeats(case, expected):
+                return incomparable("the reference differs from itself")
+        return verdict
+
+    def _repeats(self, case: object, expected: Outcome) -> bool:
+        for _ in range(1 if not self.retries else _REPEATS if self.pace.repeated < _REPEATS else 3):
+            again = self.reference.run(case, Context(fuel=self.fuel), self.timeout)
+            if again.status not in _FINISHED or self.compare(case, expected, again).result == "disagree":
+                self.pace.repeated = -sys.maxsize if self.retries else self.pace.repeated
+                return False
+        self.pace.repeated += self.retries
+        return True
+
+    def _judge(self, case: object, expected: Outcome, actual: Outcome | None) -> Verdict:
         if expected.status == "crash":
             return disagree(f"the reference crashed: {expected.kind}", expected.message)
         if actual is None:

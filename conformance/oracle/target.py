@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
+from twinrun.engines.adapting import adapted
 from twinrun.engines.callbacks import guarded
 from twinrun.engines.registry import LanguageSpec, find_language
 from twinrun.engines.specs import REFERENCE, EngineSpec, check_switches, is_foreign, open_engine, with_tiers
@@ -35,10 +36,14 @@ class Target:
     fail_fast: bool = False
     inputs: Inputs = field(default_factory=Inputs)
     """How to read the corpus of the settings."""
+    generates: bool = True
+    """False in `diff`, where a grammar only helps to reduce."""
 
     @cached_property
     def resolved(self) -> Language[Any]:
         """The language, which makes its cases from the corpus if the settings name one."""
+        if not self.generates:
+            return adapted(find_language(self.language), self.settings)
         return with_corpus(find_language(self.language), self.reference, self.settings, self.inputs)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -54,7 +59,7 @@ class Target:
         )
         for spec, tier in with_tiers(self.engine, language):
             engine = stack.enter_context(closing(open_engine(spec, language, settings, isolate or None)))
-            if is_foreign(spec) and len(settings.engine) == 1:
+            if is_foreign(spec, settings) and len(settings.engine) == 1:
                 check_switches(settings.without, engine.switches)
             without = frozenset(settings.without).intersection(engine.switches)
             features = (engine.takes(settings.include) & reference.takes(settings.include)).difference(
@@ -69,6 +74,7 @@ class Target:
 def with_corpus(
     language: Language[Any], reference: EngineSpec, settings: Settings, inputs: Inputs
 ) -> Language[Any]:
+    language = adapted(language, settings)
     if not settings.sources:
         return language
     if language.on_corpus is None:
@@ -84,10 +90,11 @@ def with_corpus(
             lambda: stack.enter_context(closing(open_engine(reference, language, settings, True)))
         )
 
-        def run(case: object) -> Outcome:
-            return started().run(case, Context(fuel=language.fuel), settings.timeout)
+        def run(case: object, fuel: int | None = None) -> Outcome:
+            return started().run(case, Context(fuel=fuel or language.fuel), settings.timeout)
 
         try:
-            return language.on_corpus(Corpus(settings.corpus, settings.grammar, inputs), run)
+            corpus = Corpus(settings.corpus, settings.grammar, inputs, language.extension)
+            return adapted(language.on_corpus(corpus, run), settings)
         except Stop as stop:
             raise UsageError(str(stop)) from None

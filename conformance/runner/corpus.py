@@ -13,7 +13,7 @@ from twinrun.languages.context import Context
 from twinrun.model.errors import TwinrunError
 from twinrun.model.language import Language
 from twinrun.model.settings import Settings
-from twinrun.reports.storage import write_atomically
+from twinrun.reports.storage import write_atomically, write_program
 from twinrun.runner.sources.seeded import seeded_case
 
 FORMAT = 1
@@ -45,7 +45,7 @@ def write_corpus(
                 path = settings.out / f"{language.name}-{seed}-{current:06}{language.extension}"
                 about = {"format": FORMAT, "features": sorted(language.features_of(case))}
                 document = outcome_to_json(language, outcome) | about | {"inputs": language.inputs(case)}
-                write_atomically(path, language.show(case))
+                write_program(path, language.show(case))
                 write_atomically(path.with_suffix(EXPECTED), json.dumps(document) + "\n")
                 written += 1
                 yield path

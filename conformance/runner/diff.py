@@ -1,10 +1,12 @@
 """Compares engines on files."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+from twinrun.engines.adapting import dotted, files_in, usual_extension
 from twinrun.engines.registry import (
+    TEXT,
     every_spec,
     extensions,
     find_language,
@@ -12,10 +14,13 @@ from twinrun.engines.registry import (
     spec_for_program,
     unknown_extension,
 )
+from twinrun.engines.specs import is_foreign
+from twinrun.findings.describe import program_extension
 from twinrun.languages.source import Inputs, Rejected
 from twinrun.languages.suggest import suggestion
 from twinrun.model.digest import digest
 from twinrun.model.errors import UsageError
+from twinrun.model.settings import Settings
 from twinrun.oracle.target import Target
 from twinrun.runner.invocation import Recorder
 from twinrun.runner.output import Output
@@ -27,33 +32,52 @@ Files = Mapping[str, Mapping[Path, bool]]
 """For each language spec: its files, and whether each was named rather than found in a folder."""
 
 
-def gather(paths: Sequence[Path], language: str | None, configured: Sequence[str], inputs: Inputs) -> Files:
+def gather(paths: Sequence[Path], language: str | None, settings: Settings, inputs: Inputs) -> Files:
+    """Files of no known language are `text`, if no engine of a known one is needed."""
     files: dict[str, dict[Path, bool]] = {}
+    configured = settings.languages
+    all_text = language == TEXT or (language is None and configured == (TEXT,))
+    may_be_text = language is None and all(
+        is_foreign(spec, settings) for spec in (*settings.engine, settings.reference)
+    )
     for path in paths:
         if not path.exists():
             siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
             raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
-        if path.is_dir():
+        named = not path.is_dir()
+        found: list[tuple[str, Path]] = []
+        if named and not all_text:
+            spec = language or _owner(path, None, configured, inputs) or spec_for_program([path], configured)
+            found = [(spec, path)] if spec else []
+        elif not all_text:
             found, rest = _projects(path, [language] if language else every_spec(configured), inputs)
             found += [(spec, file) for file in rest if (spec := _owner(file, language, configured, inputs))]
-            if not found:
-                raise UsageError(f"{path} holds no program or test case")
-            for spec, file in found:
-                files.setdefault(spec, {}).setdefault(file, False)
-        elif (
-            spec := language or _owner(path, None, configured, inputs) or spec_for_program([path], configured)
-        ):
-            files.setdefault(spec, {})[path] = True
-        else:
+        if not found and (all_text or may_be_text):
+            found = _as_text([path], None) if named else _as_text(list(files_in(path)), settings.extension)
+        if not found and named:
             raise unknown_extension(path, configured)
+        if not found:
+            raise UsageError(f"{path} holds no program or test case")
+        for spec, file in found:
+            own = files.setdefault(spec, {})
+            own[file] = own.get(file, False) or named
     return files
+
+
+def _as_text(files: Sequence[Path], extension: str | None) -> list[tuple[str, Path]]:
+    usual = usual_extension(files) if extension is None else dotted(extension)
+    return [
+        (TEXT + program_extension(file), file)
+        for file in files
+        if usual in (file.suffix, program_extension(file))
+    ]
 
 
 def _projects(
     folder: Path, specs: Sequence[str], inputs: Inputs
 ) -> tuple[list[tuple[str, Path]], list[Path]]:
     """The languages in which the folder is one program, and the files that are no part of any such."""
-    found, rest = [], list(_walk(folder))
+    found, rest = [], list(files_in(folder))
     for spec, extension in extensions(specs):
         present = spec in specs and any(file.suffix.lower() == extension for file in rest)
         project = find_language(spec).project if present else None
@@ -61,16 +85,6 @@ def _projects(
             found.append((spec, folder))
             rest = [file for file in rest if file not in members]
     return found, rest
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith("."):
-            continue
-        if path.is_dir() and not path.is_symlink():
-            yield from _walk(path)
-        elif path.is_file():
-            yield path
 
 
 def _owner(path: Path, language: str | None, configured: Sequence[str], inputs: Inputs) -> str | None:

@@ -72,7 +72,7 @@ def run_fuzz(
 
     def resumed(target: Target, done: Progress) -> Schedule:
         """Cases are evidence only for the engine that ran them, and old ones alone are none at all."""
-        now = fingerprint(target.language, [target.engine, target.reference], target.settings.sources)
+        now = fingerprint(target.language, [target.engine, target.reference], target.settings)
         restart = done.fingerprint not in ("", now) or plan(done.batches) is None
         is_green = all(finding.known for run in done.runs.values() for finding in run.findings)
         # An engine can change in ways that no fingerprint shows, so some of the old cases run again.

@@ -42,7 +42,8 @@ class Recorder:
             seconds=round(time.monotonic() - self._started, 3),
             seed=self._settings.seed,
             settings=settings,
-            versions=versions(),
+            versions=versions()
+            | {each.name: each.version for each in self._settings.engines if each.version},
             commit=_commit(),
             machine=f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         )

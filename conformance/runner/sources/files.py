@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from twinrun.findings.describe import is_saved_finding
-from twinrun.languages.files import read_source
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.source import Inputs
 from twinrun.model.language import Example, Language
@@ -30,7 +29,7 @@ def file_cases(
         examples = _examples(language, path, inputs)
         for example in examples:
             _compare_example(batch, example, path)
-        if not examples and (named or path.suffix.lower() == language.extension.lower()):
+        if not examples and (named or language.raw or path.suffix.lower() == language.extension.lower()):
             _compare_program(batch, path, inputs)
     except Stop as stop:
         batch.result.rejections.append(str(stop))
@@ -38,7 +37,7 @@ def file_cases(
 
 
 def _compare_program(batch: Batch, path: Path, inputs: Inputs) -> None:
-    case = batch.language.parse(read_source(path, inputs.encoding), inputs)
+    case = batch.language.parse(batch.language.read(path, inputs.encoding), inputs)
     _compare_case(batch, case, str(path), is_saved_finding(path, batch.language))
 
 

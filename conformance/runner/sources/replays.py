@@ -5,7 +5,6 @@ from itertools import islice
 
 from twinrun.findings.causes import add_variants, shapes
 from twinrun.findings.describe import saved_findings
-from twinrun.languages.files import read_source
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.known import KnownFinding
@@ -96,7 +95,7 @@ def replay_saved(batch: Batch) -> None:
     language = batch.language
     for path in saved_findings(batch.target.settings.out, language):
         try:
-            source = read_source(path)
+            source = language.read(path, None)
             case = language.parse(source, Inputs())
         except Stop as stop:
             batch.result.rejections.append(str(stop))

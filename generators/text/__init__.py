@@ -1,0 +1,1 @@
+"""Programs in a language that twinrun does not know: made from examples or a grammar, and reduced as text."""
