@@ -5,9 +5,29 @@ from typing import NamedTuple
 
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.analysis import analyse
-from twinrun.languages.rego.signatures import TYPE_NAMES
+from twinrun.languages.rego.signatures import FAMILIES, TYPE_NAMES
 from twinrun.languages.rego.values import UNDEFINED, Obj, Value
 from twinrun.languages.source import Rejected
+
+LATER_BUILTINS = {
+    "more-strings": "`trim_*`, `indexof_n` and `strings.*`",
+    "more-collections": "`array.reverse`, `array.flatten`, `numbers.range_step`, and filters, subsets and unions",
+    "json-paths": "`json.filter`, `json.remove` and `json.patch`",
+    "walk": "the relation `walk`",
+    "graphs": "`graph.*`",
+    "bits": "`bits.*`",
+    "regex": "`regex.*`",
+    "globs": "`glob.*`",
+    "json-text": "JSON, written to strings and read from them",
+    "yaml-text": "YAML, written to strings and read from them",
+    "encodings": "`base64.*`, `base64url.*`, `hex.*` and `urlquery.*`",
+    "hashes": "`crypto.md5`, `crypto.sha1`, `crypto.sha256` and `crypto.hmac.*`",
+    "units": "`units.*`",
+    "semver": "`semver.*`",
+    "cidr": "`net.cidr_*`",
+    "time": "`time.*`, without the clock",
+    "print": "`print` and `trace`",
+}
 
 FEATURES = {
     "packages": "several modules, and imports",
@@ -38,8 +58,9 @@ FEATURES = {
     "templates": "template strings",
     "host-builtins": "calls of builtins that twinrun does not have, which evaluation does not come to",
     "earlier-inputs": "inputs on which the prepared policy decides first",
+    **LATER_BUILTINS,
 }
-LATER = frozenset(["templates", "host-builtins", "earlier-inputs"])
+LATER = frozenset(["templates", "host-builtins", "earlier-inputs", *LATER_BUILTINS])
 
 _BUILTINS = {
     "sets": "| & or and union intersection object.keys",
@@ -50,7 +71,7 @@ _BUILTINS = {
     "object.union object.remove",
     "conversions": "sprintf format_int to_number type_name " + " ".join(f"is_{name}" for name in TYPE_NAMES),
 }
-FEATURE_OF_BUILTIN = {name: feature for feature, names in _BUILTINS.items() for name in names.split()}
+FEATURE_OF_BUILTIN = {name: feature for feature, names in _BUILTINS.items() for name in names.split()} | FAMILIES
 """Operators are here by their signs too. Comparisons need no feature."""
 
 
@@ -93,6 +114,7 @@ class _Surveyor:
             for modifier in statement.modifiers:
                 self.found.add("with")
                 self.found.add(FEATURE_OF_BUILTIN.get(".".join(s.names_of(modifier.target) or ())))
+                self.found.add(FAMILIES.get(".".join(s.names_of(modifier.value) or ())))
                 parts += (modifier.target, modifier.value)
         self.terms(parts)
 

@@ -21,8 +21,8 @@ from twinrun.languages.rego.scopes import (
     Scope,
     Scopes,
 )
-from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, is_out_of_scope
-from twinrun.languages.rego.values import Obj, Value
+from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, PRINT, WALK, is_out_of_scope
+from twinrun.languages.rego.values import TRUE, Obj, Value
 from twinrun.languages.source import Position, Rejected
 from twinrun.languages.tree import nodes
 
@@ -208,6 +208,14 @@ class Resolver:
             if (found := self._function(call.function, at)) is None:
                 raise self._functions.undefined(call.function, at)
             goal.subject, arity = found
+            if goal.subject == PRINT:
+                if not takes_output:
+                    raise Rejected(STATIC_TYPE_ERROR, "print has no value", at)
+                # An undefined operand does not stop the body.
+                always = (s.Statement(s.Scalar(TRUE)),)
+                sets = [s.Comprehension("set", None, arg, always) for arg in call.args]
+                goal.operands = [self._term(s.Array(tuple(sets)))]
+                return
             goal.operands = [self._term(arg) for arg in call.args]
             if arity is None:
                 goal.may_output = takes_output
@@ -234,7 +242,7 @@ class Resolver:
 
     def _change(self, modifier: s.With) -> core.Patch | core.Mock:
         if function := self._function_named_by(modifier.target, self._functions.is_of_host):
-            if function[0].startswith("internal."):
+            if function[0].startswith("internal.") or function[0] == WALK:
                 raise Rejected(COMPILE_ERROR, f"{function[0]} cannot be replaced", self._at)
             other = self._function_named_by(modifier.value, is_out_of_scope)
             if other and None not in (other.arity, function.arity) and other.arity != function.arity:

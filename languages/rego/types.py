@@ -199,6 +199,15 @@ def inhabits(value: Value, expected: Type | None) -> bool:
     return expected == ANY or (expected is not None and _SCALARS.get(type(value)) == expected)
 
 
+def has_kind(value: Value, expected: Type) -> bool:
+    """Whether a value has a type, whatever its members are."""
+    if isinstance(expected, frozenset):
+        return any([has_kind(value, member) for member in expected])
+    if isinstance(expected, str):
+        return inhabits(value, expected)
+    return type(value) is (tuple if isinstance(expected, ArrayOf) else frozenset if isinstance(expected, SetOf) else Obj)
+
+
 def show_type(shown: Type | None) -> str:
     if isinstance(shown, frozenset):
         return " | ".join(sorted([show_type(member) for member in shown]))

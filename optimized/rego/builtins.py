@@ -4,12 +4,15 @@ import operator
 import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from twinrun.languages.documents import MAX_DIGITS
 from twinrun.languages.outcome import LimitReached, ProgramError
 from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_RANGE, TYPE_ERROR
-from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER
+from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, SIGNATURES
+from twinrun.languages.rego import library
+from twinrun.languages.rego.limits import CHECKS
 from twinrun.languages.rego.values import (
     FALSE,
     TRUE,
@@ -21,7 +24,7 @@ from twinrun.languages.rego.values import (
     Scientific,
     Value,
 )
-from twinrun.optimized.rego import arithmetic
+from twinrun.optimized.rego import arithmetic, strings, structures
 from twinrun.optimized.rego.hash_lookup import item
 from twinrun.optimized.rego.ordering import ordered, sort_key
 from twinrun.optimized.rego.sprintf import sprintf
@@ -55,12 +58,15 @@ def checked(name: str, strict: bool) -> Callable[..., MaybeValue]:
     apply, operands = BUILTINS[name]
     if not operands:
         return apply
+    allow = CHECKS.get(name)
 
     def call(*args: Value) -> MaybeValue:
         try:
             for arg, kinds in zip(args, operands, strict=True):
                 if type(arg) not in kinds:
                     raise _mistyped("an operand", arg, kinds)
+            if allow:
+                allow(*args)
             return apply(*args)
         except ProgramError as error:
             if strict:
@@ -130,12 +136,12 @@ def _minus(left: Any, right: Any) -> Value:
     return left - right if type(left) is frozenset else arithmetic.subtract(left, right)
 
 
-def _range(start: Number, end: Number) -> Value:
-    first, last = _integer(start), _integer(end)
-    if abs(last - first) >= MAX_RANGE:
-        raise LimitReached("range", f"numbers.range is limited to {MAX_RANGE:,} numbers")
-    step = -1 if last < first else 1
-    return tuple(range(first, last + step, step))
+def _range(start: Number, end: Number, stride: Number = 1) -> Value:
+    first, last, step = _integer(start), _integer(end), _integer(stride)
+    if step <= 0:
+        raise ProgramError(BUILTIN_ERROR, "the step must be positive")
+    sign = -1 if last < first else 1
+    return tuple(range(first, last + sign, step * sign))
 
 
 def _format_int(number: Number, base: Number) -> str:
@@ -182,22 +188,6 @@ def _remove(mapping: Obj, keys: Collection[Value]) -> Obj:
     return kept
 
 
-def _lower(text: str) -> str:
-    """Go maps each character by itself, and to one character."""
-    return text.lower() if text.isascii() else "".join([char.lower()[:1] for char in text])
-
-
-def _upper(text: str) -> str:
-    return text.upper() if text.isascii() else "".join(map(_capital, text))
-
-
-def _capital(char: str) -> str:
-    capital = char.upper()
-    if capital[1:]:
-        capital = char.title()
-    return char if capital[1:] else capital
-
-
 def _substring(text: str, offset: Number, length: Number) -> str:
     start, size = _offset(offset), _offset(length)
     if start < 0:
@@ -209,6 +199,48 @@ def _index_of(text: str, part: str) -> int:
     if not part:
         raise ProgramError(BUILTIN_ERROR, "the string to look for is empty")
     return text.find(part)
+
+
+def _texts(operand: Any) -> tuple[str, ...]:
+    return (operand,) if type(operand) is str else tuple(_each(operand, _STRING))
+
+
+def _affix_test(test: Callable[[str, tuple[str, ...]], bool]) -> Builtin:
+    def holds(texts: Value, parts: Value) -> Bool:
+        candidates, affixes = _texts(texts), _texts(parts)
+        return _TRUTH[any(test(text, affixes) for text in candidates)]
+
+    return Builtin(holds, (_STRING | _SEQUENCE,) * 2)
+
+
+def _replace_n(pairs: Any, text: str) -> str:
+    _each([*pairs, *pairs.values()], _STRING)
+    return strings.replace_all(pairs, text)
+
+
+def _flatten(items: tuple[Value, ...]) -> Value:
+    flat: list[Value] = []
+    for member in items:
+        flat += member if type(member) is tuple else [member]
+    return tuple(flat)
+
+
+def _bitwise(apply: Callable[..., int], arity: int = 2) -> Builtin:
+    def call(*numbers: Number) -> int:
+        try:
+            return apply(*map(_integer, numbers))
+        except ValueError:
+            raise ProgramError(TYPE_ERROR, "a shift cannot be negative") from None
+
+    return Builtin(call, (_NUMBER,) * arity)
+
+
+def _pruning(keeps: bool) -> Builtin:
+    return Builtin(lambda value, paths: structures.pruned(value, structures.trie(paths), keeps), (_OBJECT, _SEQUENCE))
+
+
+def _from_library(name: str, *args: Value) -> Value:
+    return library.function(name)(*args)
 
 
 BUILTINS = {
@@ -254,12 +286,49 @@ BUILTINS = {
     "startswith": Builtin(lambda text, part: _TRUTH[text.startswith(part)], (_STRING, _STRING)),
     "endswith": Builtin(lambda text, part: _TRUTH[text.endswith(part)], (_STRING, _STRING)),
     "sprintf": Builtin(sprintf, (_STRING, _ARRAY)),
-    "lower": Builtin(_lower, (_STRING,)),
-    "upper": Builtin(_upper, (_STRING,)),
+    "lower": Builtin(strings.lower, (_STRING,)),
+    "upper": Builtin(strings.upper, (_STRING,)),
     "trim": Builtin(str.strip, (_STRING, _STRING)),
     "substring": Builtin(_substring, (_STRING, _NUMBER, _NUMBER)),
     "indexof": Builtin(_index_of, (_STRING, _STRING)),
     "replace": Builtin(str.replace, (_STRING, _STRING, _STRING)),
     "type_name": Builtin(lambda value: _NAMES[type(value)]),
     **{f"is_{name}": _type_test(name) for name in _NAMES.values()},
+    "print": Builtin(lambda values: TRUE),
+    "trace": Builtin(lambda note: TRUE, (_STRING,)),
+    "trim_left": Builtin(str.lstrip, (_STRING, _STRING)),
+    "trim_right": Builtin(str.rstrip, (_STRING, _STRING)),
+    "trim_prefix": Builtin(str.removeprefix, (_STRING, _STRING)),
+    "trim_suffix": Builtin(str.removesuffix, (_STRING, _STRING)),
+    "trim_space": Builtin(lambda text: text.strip(strings.SPACES), (_STRING,)),
+    "indexof_n": Builtin(strings.indices, (_STRING, _STRING)),
+    "strings.reverse": Builtin(lambda text: text[::-1], (_STRING,)),
+    "strings.count": Builtin(str.count, (_STRING, _STRING)),
+    "strings.split_n": Builtin(
+        lambda text, glue, count: strings.split_n(text, glue, _offset(count)), (_STRING, _STRING, _NUMBER)
+    ),
+    "strings.any_prefix_match": _affix_test(str.startswith),
+    "strings.any_suffix_match": _affix_test(str.endswith),
+    "strings.replace_n": Builtin(_replace_n, (_OBJECT, _STRING)),
+    "array.reverse": Builtin(lambda items: items[::-1], (_ARRAY,)),
+    "array.flatten": Builtin(_flatten, (_ARRAY,)),
+    "numbers.range_step": Builtin(_range, (_NUMBER, _NUMBER, _NUMBER)),
+    "object.filter": Builtin(
+        lambda mapping, keys: Obj({key: mapping[key] for key in keys if key in mapping}), (_OBJECT, _COLLECTION)
+    ),
+    "object.subset": Builtin(lambda whole, part: _TRUTH[structures.subset(whole, part)], (_COLLECTION,) * 2),
+    "object.union_n": Builtin(lambda items: reduce(overlaid, _each(items, _OBJECT), Obj()), (_ARRAY,)),
+    "json.filter": _pruning(keeps=True),
+    "json.remove": _pruning(keeps=False),
+    "json.patch": Builtin(structures.patch, (_ANY, _ARRAY)),
+    "walk": Builtin(structures.walk, (_ANY,)),
+    "graph.reachable": Builtin(structures.reachable, (_OBJECT, _SEQUENCE)),
+    "graph.reachable_paths": Builtin(structures.reachable_paths, (_OBJECT, _SEQUENCE)),
+    "bits.and": _bitwise(operator.and_),
+    "bits.or": _bitwise(operator.or_),
+    "bits.xor": _bitwise(operator.xor),
+    "bits.lsh": _bitwise(operator.lshift),
+    "bits.rsh": _bitwise(operator.rshift),
+    "bits.negate": _bitwise(operator.invert, 1),
+    **{name: Builtin(partial(_from_library, name), (_ANY,) * len(SIGNATURES[name].params)) for name in library.NAMES},
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from twinrun.languages.rego import core
-from twinrun.languages.rego.signatures import MEMBER
+from twinrun.languages.rego.signatures import MEMBER, WALK
 from twinrun.languages.rego.values import FALSE, TRUE, Obj
 from twinrun.optimized.rego.assembly import as_object
 from twinrun.optimized.rego.comprehension_index import grouped, plan_grouping
@@ -63,11 +63,18 @@ class Compiler:
             return lambda env, world: receive(machine.call(name, read_args(env), world), env, world)
         builtin = machine.builtin(name)
 
+        def relate(env: Env, world: World) -> bool:
+            for _, place in pairs(builtin(*read_args(env))):
+                world.spend()
+                if receive(place, env, world):
+                    return True
+            return False
+
         def apply(env: Env, world: World) -> bool:
             args = read_args(env)
             return receive(machine.call(name, args, world) if world.mocks else builtin(*args), env, world)
 
-        return apply
+        return relate if name == WALK else apply
 
     def _collect(self, collect: core.Collect, receive: Receiver) -> Step:
         rest = _emitter(collect.head, stops=False)

@@ -3,6 +3,7 @@
 from collections.abc import Set
 
 from twinrun.languages.rego import core
+from twinrun.languages.rego.signatures import WALK
 from twinrun.optimized.rego.builtins import BUILTINS
 
 _CHEAP_BUILTINS = {
@@ -15,6 +16,8 @@ def iterates(statement: core.Statement) -> bool:
     """Whether it can have several solutions."""
     if isinstance(statement, core.With):
         return any(map(iterates, statement.body))
+    if isinstance(statement, core.Call):
+        return statement.function == WALK
     return isinstance(statement, core.Lookup) and any(map(core.is_pattern, statement.path))
 
 

@@ -6,13 +6,18 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
+from itertools import product, starmap
 from typing import Any
 
 from twinrun.languages.documents import MAX_DIGITS
 from twinrun.languages.outcome import LimitReached, ProgramError
 from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_RANGE, TYPE_ERROR
-from twinrun.languages.rego.signatures import SIGNATURES
-from twinrun.languages.rego.types import inhabits, show_type
+from twinrun.languages.rego.signatures import FAMILIES, SIGNATURES
+from twinrun.languages.rego import library
+from twinrun.languages.rego.limits import CHECKS
+from twinrun.reference.rego import structures
+from twinrun.languages.rego.types import has_kind, inhabits, show_type
 from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, MaybeValue, Number, Obj, Value
 from twinrun.reference.rego.formatting import sprintf
 from twinrun.reference.rego.numbers import binary, bounded, decimal, is_whole
@@ -25,15 +30,25 @@ _COMPARISONS = {
     "lte": operator.le, "gt": operator.gt, "gte": operator.ge,
 }  # fmt: skip
 _ARITHMETIC = {"plus": operator.add, "minus": operator.sub, "mul": operator.mul}
+_BITWISE = {
+    "bits.and": operator.and_, "bits.or": operator.or_, "bits.xor": operator.xor,
+    "bits.lsh": operator.lshift, "bits.rsh": operator.rshift,
+}  # fmt: skip
 
 
 def call(name: str, args: Sequence[Value]) -> MaybeValue:
     """Raises `ProgramError` where the builtin fails."""
-    for number, (arg, wanted) in enumerate(zip(args, SIGNATURES[name].params, strict=True), 1):
-        if not inhabits(arg, wanted):
-            raise ProgramError(TYPE_ERROR, f"{name}: operand {number} must be {show_type(wanted)}")
+    params = SIGNATURES[name].params
+    fits = has_kind if name in FAMILIES else inhabits
+    wrong = [n for n, (arg, wanted) in enumerate(zip(args, params, strict=True)) if not fits(arg, wanted)]
     try:
-        result = _apply(name, args)
+        if name in CHECKS and not wrong:
+            CHECKS[name](*args)
+        if name in library.NAMES:
+            return library.function(name)(*args)
+        if wrong:
+            raise ProgramError(TYPE_ERROR, f"operand {wrong[0] + 1} must be {show_type(params[wrong[0]])}")
+        result = _apply_later(name, args) if name in FAMILIES else _apply(name, args)
     except ProgramError as error:
         raise ProgramError(error.kind, f"{name}: {error}") from None
     return (TRUE if result else FALSE) if isinstance(result, bool) else result
@@ -79,7 +94,7 @@ def _apply(name: str, args: Sequence[Any]) -> MaybeValue:
         case "product", numbers:
             result = _folded(operator.mul, 1, _members(numbers), 53)
         case "numbers.range", first, last:
-            result = _range(_whole(first), _whole(last))
+            result = _range(_whole(first), _whole(last), 1)
         case "format_int", number, base:
             if type(base) is not int or base not in (2, 8, 10, 16):
                 raise ProgramError(TYPE_ERROR, "the base must be 2, 8, 10 or 16")
@@ -155,6 +170,76 @@ def _apply(name: str, args: Sequence[Any]) -> MaybeValue:
     return result
 
 
+def _apply_later(name: str, args: Sequence[Any]) -> MaybeValue:
+    """The arguments are of the kinds that the signature gives, but their members may be anything."""
+    result: Any
+    match name, *args:
+        case "print" | "trace", _:
+            result = True
+        case "trim_left", text, cutset:
+            result = text.lstrip(cutset)
+        case "trim_right", text, cutset:
+            result = text.rstrip(cutset)
+        case "trim_prefix", text, part:
+            result = text.removeprefix(part)
+        case "trim_suffix", text, part:
+            result = text.removesuffix(part)
+        case "trim_space", text:
+            result = text.strip("".join({c for c in text if c.isspace() and not "\x1c" <= c <= "\x1f"}))
+        case "strings.reverse" | "array.reverse", sequence:
+            result = sequence[::-1]
+        case "strings.count", text, part:
+            result = text.count(part)
+        case "indexof_n", _, "":
+            raise ProgramError(BUILTIN_ERROR, "the string to look for is empty")
+        case "indexof_n", text, part:
+            result = tuple([at for at in range(len(text)) if text.startswith(part, at)])
+        case "strings.split_n", text, separator, count:
+            parts = tuple(text.split(separator) if separator else text)
+            result = parts[: _index(count)] if count >= 0 else parts[_index(count) :]
+        case "strings.any_prefix_match" | "strings.any_suffix_match", texts, parts:
+            test = str.startswith if "prefix" in name else str.endswith
+            result = any(starmap(test, product(_strings(texts), _strings(parts))))
+        case "strings.replace_n", pairs, text:
+            result = _replaced(text, _strings(frozenset(pairs)), _strings(pairs))
+        case "array.flatten", items:
+            result = tuple([x for item in items for x in (item if isinstance(item, tuple) else (item,))])
+        case "numbers.range_step", first, last, step:
+            result = _range(_whole(first), _whole(last), _whole(step))
+        case "object.filter", mapping, keys:
+            result = Obj({key: item for key, item in mapping.items() if key in keys})
+        case "object.union_n", mappings:
+            if not all(isinstance(mapping, Obj) for mapping in mappings):
+                raise ProgramError(TYPE_ERROR, "each member must be an object")
+            result = Obj()
+            for mapping in mappings:
+                result = merged(mapping, result)
+        case "object.subset", tuple(items), frozenset(members):
+            result = all(member in items for member in members)
+        case "object.subset", whole, part:
+            if type_name(whole) != type_name(part):
+                raise ProgramError(TYPE_ERROR, "the operands must be of one type, or an array and a set")
+            result = structures.includes(whole, part)
+        case "json.filter" | "json.remove", mapping, paths:
+            result = structures.selected(mapping, [*map(structures.path_of, paths)], name == "json.filter")
+        case "json.patch", value, operations:
+            result = reduce(structures.patched, operations, value)
+        case "walk", value:
+            result = structures.places(value)
+        case "graph.reachable", graph, initial:
+            result = structures.reachable(graph, _members(initial))
+        case "graph.reachable_paths", graph, initial:
+            result = structures.reachable_paths(graph, _members(initial))
+        case "bits.negate", number:
+            result = -_whole(number) - 1
+        case "bits.lsh" | "bits.rsh", _, places if places < 0:
+            raise ProgramError(TYPE_ERROR, "a shift cannot be negative")
+        case _:
+            result = _BITWISE[name](*map(_whole, args))
+    value: MaybeValue = result
+    return value
+
+
 def merged(winner: Value, loser: Value) -> Value:
     """Two objects merge key by key. Of any other two values, the winner stays."""
     if not (isinstance(winner, Obj) and isinstance(loser, Obj)):
@@ -189,10 +274,28 @@ def _folded(
     return int(total) if exact else decimal(total, bits)
 
 
-def _range(first: int, last: int) -> Value:
-    if abs(last - first) >= MAX_RANGE:
-        raise LimitReached("range", f"numbers.range is limited to {MAX_RANGE:,} numbers")
-    return tuple(range(first, last + 1) if first <= last else range(first, last - 1, -1))
+def _range(first: int, last: int, step: int) -> Value:
+    if step < 1:
+        raise ProgramError(BUILTIN_ERROR, "the step must be positive")
+    return tuple(range(first, last + 1, step) if first <= last else range(first, last - 1, -step))
+
+
+def _strings(operand: Value) -> list[str]:
+    strings = [operand] if isinstance(operand, str) else _members(operand)
+    if not all(isinstance(item, str) for item in strings):
+        raise ProgramError(TYPE_ERROR, "each member must be a string")
+    return strings
+
+
+def _replaced(text: str, olds: list[str], news: list[str]) -> str:
+    """In one pass. At each place the first pattern that is there wins, and the empty one counts once."""
+    pieces, at, after_empty = [], 0, False
+    while at <= len(text):
+        there = [n for n, old in enumerate(olds) if text.startswith(old, at) and (old or not after_empty)]
+        pieces.append(news[there[0]] if there else text[at : at + 1])
+        length = len(olds[there[0]]) if there else 1
+        at, after_empty = at + length, not length
+    return "".join(pieces)
 
 
 def _parsed(text: str) -> Number:

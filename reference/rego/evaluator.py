@@ -135,6 +135,9 @@ class Evaluator:
                 if root == "data":
                     return self.data((), self.program.root, world.data, path, result, env, world)
                 return walk(world.input if isinstance(root, str) else value_of(root, env), path, result, env)
+            case core.Call(result, "walk", (arg,)):
+                places = entries(builtins.call("walk", [value_of(arg, env)]))
+                return [after for _, place in places for after in matches(result, place, env)]
             case core.Call(result, function, args):
                 return matches(result, self.call(function, [value_of(arg, env) for arg in args], world), env)
             case core.Collect(result, kind, head, body):
