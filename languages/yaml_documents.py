@@ -17,6 +17,8 @@ from twinrun.languages.source import Position, Rejected, Source
 
 MAX_ALIASED_VALUES = 1_000_000
 """How many values aliases may add to a document."""
+MAX_ALIASED_TEXT = 16_000_000
+"""And how many characters."""
 
 _TAG = "tag:yaml.org,2002:"
 _WORDS: dict[str, Document] = {
@@ -39,6 +41,7 @@ class _Node:
     """A scalar as it is written, which is what it means as a key."""
     merges: bool = False
     size: int = 1
+    characters: int = 0
     height: int = 0
     parts: list["_Node"] = field(default_factory=list)
 
@@ -60,7 +63,7 @@ def _build(source: Source) -> Document:
     root = _Node(None, source.at(0))
     unfinished = [root]
     anchors: dict[str | None, _Node] = {}
-    aliased = 0
+    aliased = aliased_text = 0
     for event in yaml.parse(source.text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
         position = source.at(event.start_mark.index if event.start_mark else 0)
         if isinstance(event, yaml.DocumentStartEvent) and root.parts:
@@ -76,7 +79,9 @@ def _build(source: Source) -> Document:
             node = _finished(unfinished.pop())
         elif isinstance(event, yaml.ScalarEvent):
             merges = event.value == "<<" and not event.style
-            node = _Node(_scalar(event, position), position, event.anchor, event.value, merges)
+            node = _Node(
+                _scalar(event, position), position, event.anchor, event.value, merges, 1, len(event.value)
+            )
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
                 raise Rejected("syntax", f"no complete value has the anchor &{event.anchor}", position)
@@ -84,6 +89,11 @@ def _build(source: Source) -> Document:
             aliased += node.size
             if aliased > MAX_ALIASED_VALUES:
                 raise Rejected("size", f"aliases expand to more than {MAX_ALIASED_VALUES:,} values", position)
+            aliased_text += node.characters
+            if aliased_text > MAX_ALIASED_TEXT:
+                raise Rejected(
+                    "size", f"aliases expand to more than {MAX_ALIASED_TEXT:,} characters", position
+                )
             if len(unfinished) - 1 + node.height > MAX_NESTING:
                 raise too_deep(position)
         else:
@@ -98,6 +108,7 @@ def _build(source: Source) -> Document:
 def _finished(node: _Node) -> _Node:
     parts, node.parts = node.parts, []
     node.size += sum(part.size for part in parts)
+    node.characters = sum(part.characters for part in parts)
     node.height = 1 + max((part.height for part in parts), default=0)
     node.value = _mapping(parts) if isinstance(node.value, dict) else [part.value for part in parts]
     return node

@@ -74,7 +74,12 @@ _SYNTAX: dict[str, tuple[int, list[tuple[str, ...]]]] = {
 _DATE_FIELDS = (
     (("2006", _words("2024 1969 2023")), ("06", _words("24 69 68"))),
     (("01", _words("02 12 13")), ("Jan", _words("Feb dec Fe")), ("1", _words("2 11")), ("January", ("May",))),
-    (("02", _words("29 01 1")), ("_2", _words("·3 31")), ("002", _words("060 366")), ("Mon", _words("Tue x"))),
+    (
+        ("02", _words("29 01 1")),
+        ("_2", _words("·3 31")),
+        ("002", _words("060 366")),
+        ("Mon", _words("Tue x")),
+    ),
     (("15:04", _words("23:59 7:05")), ("3PM", _words("12AM 12PM 1PM")), ("05.000", _words("01.250 01.2"))),
     (("MST", _words("UTC EST GMT+3 e")), ("Z07:00", _words("Z +01:30")), ("-0700", _words("-0800 Z"))),
 )
@@ -100,11 +105,15 @@ class Arguments:
             "array": lambda: tuple(self._some(lambda: self._nested(2))),
             "paths": lambda: self._collection(self._path),
             "patches": lambda: tuple(self._choices.many(self._patch, 1, 2, 0.3)),
-            "graph": lambda: Obj({key: self._collection(self._vertex) for key in "abcd"[: self._pick(3, 4, 2)]}),
+            "graph": lambda: Obj(
+                {key: self._collection(self._vertex) for key in "abcd"[: self._pick(3, 4, 2)]}
+            ),
             "vertices": lambda: self._collection(self._vertex),
             "texts": lambda: self._one_or_more("text"),
             "parts": lambda: self._one_or_more("part"),
-            "replacements": lambda: Obj({self.string("part"): part for part in self._some(self._values.string)}),
+            "replacements": lambda: Obj(
+                {self.string("part"): part for part in self._some(self._values.string)}
+            ),
             "count": lambda: self._pick(-1, -1, 0, 1, 2, 3, -2),
             "step": lambda: self._pick(1, 2, 2, 3, 7, 0, -1),
             "shift": lambda: self._pick(0, 1, 2, 8, -1, *(63, 64) * ("wide-numbers" in features)),
@@ -119,7 +128,9 @@ class Arguments:
             "networks": lambda: self._keyed(self._network),
             "keyed hosts": lambda: self._keyed(self._host),
             "instant": self._instant,
-            "time": lambda: (self._instant(), self.string("zone")) if self._choices.chance(0.6) else self._instant(),
+            "time": lambda: (
+                (self._instant(), self.string("zone")) if self._choices.chance(0.6) else self._instant()
+            ),
             "laid out time": lambda: (self._instant(), self.string("zone"), self.string("layout")),
             "shift in time": lambda: self._pick(0, 0, 1, 1, -1, 12, 31, -13, 300),
             "date layout": self._date_layout,
@@ -171,7 +182,9 @@ class Arguments:
             return Obj({key: self._portion(item) for key, item in value.items() if self._choices.chance(0.7)})
         if not isinstance(value, tuple | frozenset):
             return value if self._choices.chance(0.85) else self._nested(0)
-        items = [x for x in (value if isinstance(value, tuple) else in_order(value)) if self._choices.chance(0.7)]
+        items = [
+            x for x in (value if isinstance(value, tuple) else in_order(value)) if self._choices.chance(0.7)
+        ]
         as_set = "sets" in self._features and (isinstance(value, frozenset) or self._choices.chance(0.3))
         return frozenset(items + [0] * self._choices.chance(0.2)) if as_set else tuple(items)
 

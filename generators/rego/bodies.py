@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from twinrun.generators.choices import Choices
+from twinrun.generators.rego.arguments import Arguments
+from twinrun.generators.rego.features import LATER_BUILTINS
 from twinrun.generators.rego.shapes import ARRAYS, FIELDS, OBJECTS, PARTS, SETS, Shape
 from twinrun.generators.rego.terms import WILDCARD, Named, Terms
 from twinrun.languages.rego import syntax as s
@@ -22,6 +24,7 @@ class Bodies(Terms):
             ("", 4, self._test), ("", 4, self._assignment), ("iteration", 5, self.iteration),
             ("unification", 3, self._unification), ("negation", 3, self._negation),
             ("every", 2, self._every), ("with", 3, self._with),
+            ("walk", 1, self._walk), ("print", 1, self._print),
         ]  # fmt: skip
         self._kinds = [
             kind for needs, weight, kind in kinds if not needs or needs in features for _ in range(weight)
@@ -81,8 +84,36 @@ class Bodies(Terms):
             return Named(self.call(function, depth - 1), function.shape)
         if self.rules and self.choices.chance(0.3):
             return self.part_of(self.choices.pick(self.rules))
+        if (
+            not self.features.isdisjoint(LATER_BUILTINS)
+            and self.choices.chance(0.3)
+            and (call := self.any_later_call())
+        ):
+            return call
         shape = self.choices.pick(self.shapes)
         return Named(self.term(shape, depth), shape)
+
+    def _walk(self, depth: int) -> _Statements:
+        document = Arguments(self.values, self.features).make("document")
+        whole = self.given(document) if self.choices.chance(0.5) else self.term(self.collection(), depth - 1)
+        self.loops += 1
+        ticket = self.choices.below(4)
+        path: s.Term = (
+            WILDCARD
+            if not ticket
+            else s.Array((self.variable("any"),))
+            if ticket == 1
+            else self.variable("items")
+        )
+        place = s.Array((path, self.variable("any")))
+        if self.sometimes("unification", 0.5):
+            return [s.Statement(s.Unify(":=", place, s.Call(("walk",), (whole,))))]
+        return [s.Statement(s.Call(("walk",), (whole, place)))]
+
+    def _print(self, depth: int) -> _Statements:
+        """Its operands cannot fail, since an engine that prints nothing need not evaluate them."""
+        args = self.choices.many(lambda: self.field(self.choices.pick(("any", "str"))), 0, 2, 0.6)
+        return [s.Statement(s.Call(("print",), tuple(args)))]
 
     def _assignment(self, depth: int) -> _Statements:
         term, shape, _ = self._source(depth)

@@ -71,7 +71,9 @@ _BUILTINS = {
     "object.union object.remove",
     "conversions": "sprintf format_int to_number type_name " + " ".join(f"is_{name}" for name in TYPE_NAMES),
 }
-FEATURE_OF_BUILTIN = {name: feature for feature, names in _BUILTINS.items() for name in names.split()} | FAMILIES
+FEATURE_OF_BUILTIN = {
+    name: feature for feature, names in _BUILTINS.items() for name in names.split()
+} | FAMILIES
 """Operators are here by their signs too. Comparisons need no feature."""
 
 

@@ -3,13 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from twinrun.generators.choices import Choices
+from twinrun.generators.rego.arguments import Arguments
 from twinrun.generators.rego.features import FEATURE_OF_BUILTIN
+from twinrun.generators.rego.later_calls import LATER_CALLS, LaterCall
 from twinrun.generators.rego.operations import OPERATIONS, Operation, directive, numeral
 from twinrun.generators.rego.shapes import ARRAYS, FIELDS, OBJECTS, PARTS, SETS, Shape, Values
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.notation import as_in_json
+from twinrun.languages.rego.surface import literal
 from twinrun.languages.rego.values import Value
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -45,6 +49,7 @@ class Terms(ABC):
         """The builtins that it calls, and that `with` can replace."""
         self.shapes = _COMMON + SETS[:3] * ("sets" in features)
         self._makers: dict[Shape, list[Callable[[int], s.Term]]] = {}
+        self._later: dict[Shape, list[LaterCall]] = {}
 
     @abstractmethod
     def comprehension(self, shape: Shape, depth: int) -> s.Term: ...
@@ -57,6 +62,8 @@ class Terms(ABC):
             return self.leaf(shape)
         if shape == "any" and self.choices.chance(0.85):
             shape = self.choices.pick(self.shapes)
+        if (later := self._later_calls(shape)) and self.choices.chance(0.3):
+            return self.later_call(self.choices.pick(later), shape, depth - 1)
         if shape not in self._makers:
             self._makers[shape] = self._makers_of(shape)
         calls = [function for function in self.functions if function.shape == shape]
@@ -167,6 +174,43 @@ class Terms(ABC):
         if name not in s.KEYWORDS:
             self.called.append((name, shape))
         return s.Call(tuple(name.split(".")), tuple(args))
+
+    def _later_calls(self, shape: Shape) -> list[LaterCall]:
+        if shape not in self._later:
+            calls = LATER_CALLS.get(shape, []) if shape not in SETS or "sets" in self.features else []
+            self._later[shape] = [call for call in calls if FEATURE_OF_BUILTIN[call.name] in self.features]
+        return self._later[shape]
+
+    def any_later_call(self) -> Named | None:
+        """Each builtin is as likely as any other, whatever its shape."""
+        calls = [(call, shape) for shape in LATER_CALLS for call in self._later_calls(shape)]
+        if not calls:
+            return None
+        call, shape = self.choices.pick(calls)
+        return Named(self.later_call(call, shape, 0), shape)
+
+    def later_call(self, call: LaterCall, shape: Shape, depth: int) -> s.Term:
+        arguments = Arguments(self.values, self.features)
+        args = []
+        for kind in call.params:
+            if kind in FIELDS:
+                args.append(self._argument(cast(Shape, kind), depth))
+            elif self.choices.chance(0.04):
+                args.append(self.field("any"))
+            elif kind in ("text", "part") and self.choices.chance(0.2):
+                args.append(self.term("str", depth))
+            else:
+                args.append(self.given(arguments.make(kind)))
+        self.called.append((call.name, shape))
+        return s.Call(tuple(call.name.split(".")), tuple(args))
+
+    def given(self, value: Value) -> s.Term:
+        """Written out, or read from the input, where no engine can fold it."""
+        if as_in_json(value) != value or not self.choices.chance(0.25):
+            return literal(value)
+        name = f"arg{len(self.pinned)}"
+        self.pinned["input", name] = value
+        return s.dotted("input", name)
 
     def _argument(self, shape: Shape, depth: int) -> s.Term:
         """Now and then of another shape, where no checker can see it."""

@@ -10,6 +10,7 @@ from twinrun.languages.rego.values import Number, Obj, Value
 
 MAX_TEXT = 32_000_000
 """The characters in a string that a builtin makes, or in a value that is written out."""
+MAX_ANSWER = 2 * MAX_TEXT
 
 _WIDTHS = re.compile(r"%[-+ 0]*([0-9]{0,7})(?:\.([0-9]{0,7}))?")
 
@@ -28,21 +29,34 @@ def allow_value(value: Value) -> None:
     allow_text(weight(value))
 
 
+def allow_answer(values: list[Value]) -> None:
+    if weight(tuple(values)) > MAX_ANSWER:
+        raise LimitReached("size", f"an answer is limited to {MAX_ANSWER:,} characters")
+
+
 def weight(value: Value) -> int:
     """About the length of a value in writing. A part that it holds many times is visited once."""
     known: dict[int, int] = {}
-
-    def weigh(part: Any) -> int:
-        kind = type(part)
-        if kind is str:
-            return 3 + len(part)
-        if kind not in (tuple, frozenset, Obj):
-            return 3 + (part.bit_length() // 64 * 19 if kind is int else 0)
-        if id(part) not in known:
-            known[id(part)] = 3 + sum([weigh(x) for x in ((*part, *part.values()) if kind is Obj else part)])
-        return known[id(part)]
-
-    return weigh(value)
+    pending: list[Any] = [whole := (value,)]
+    while pending:
+        holder = pending.pop()
+        if id(holder) in known:
+            continue
+        total, unknown = 0, []
+        for part in (*holder, *holder.values()) if type(holder) is Obj else holder:
+            kind, total = type(part), total + 3
+            if kind is str:
+                total += len(part)
+            elif kind is int:
+                total += part.bit_length() // 64 * 19
+            elif kind in (tuple, frozenset, Obj):
+                total += known.get(id(part), 0)
+                unknown += [part] * (id(part) not in known)
+        if unknown:
+            pending += (holder, *unknown)
+        else:
+            known[id(holder)] = total
+    return known[id(whole)]
 
 
 def _concat(glue: str, parts: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 from twinrun.languages.nesting import MAX_NESTING
 from twinrun.languages.outcome import LimitReached
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.limits import allow_answer
 from twinrun.languages.rego.values import UNDEFINED, MaybeValue, Obj, Value
 from twinrun.languages.tree import field_names
 
@@ -44,13 +45,14 @@ def gathered(values: list[Value], single: bool) -> Answer:
     """The answer to a query that has these values."""
     level = values
     for _ in range(MAX_ANSWER_NESTING):
-        holders = [value for value in level if isinstance(value, (tuple, frozenset, Obj))]
+        holders = {id(value): value for value in level if isinstance(value, (tuple, frozenset, Obj))}.values()
         if not holders:
             break
         level = [part for holder in holders for part in holder]
         level += [part for holder in holders if isinstance(holder, Obj) for part in holder.values()]
     else:
         raise LimitReached("depth", f"the answer is nested more than {MAX_ANSWER_NESTING:,} levels deep")
+    allow_answer(values)
     return Answer(UNDEFINED if not values else values[0] if single else frozenset(values))
 
 

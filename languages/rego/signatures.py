@@ -118,16 +118,27 @@ _LATER: dict[str, list[tuple[str, tuple[Type, ...], Type]]] = {
         ("regex.find_all_string_submatch_n", (STRING, STRING, NUMBER), ArrayOf((), _STRINGS)),
         ("regex.template_match", (STRING, STRING, STRING, STRING), BOOLEAN),
     ],
-    "globs": [("glob.match", (STRING, _either(NULL, _STRINGS), STRING), BOOLEAN), ("glob.quote_meta", _ONE, STRING)],
+    "globs": [
+        ("glob.match", (STRING, _either(NULL, _STRINGS), STRING), BOOLEAN),
+        ("glob.quote_meta", _ONE, STRING),
+    ],
     "json-text": [
         ("json.marshal", (ANY,), STRING),
         ("json.marshal_with_options", (ANY, ObjectOf((), STRING, ANY)), STRING),
         ("json.unmarshal", _ONE, ANY),
         ("json.is_valid", _ONE, BOOLEAN),
     ],
-    "yaml-text": [("yaml.marshal", (ANY,), STRING), ("yaml.unmarshal", _ONE, ANY), ("yaml.is_valid", _ONE, BOOLEAN)],
+    "yaml-text": [
+        ("yaml.marshal", (ANY,), STRING),
+        ("yaml.unmarshal", _ONE, ANY),
+        ("yaml.is_valid", _ONE, BOOLEAN),
+    ],
     "encodings": [
-        ("base64.encode base64.decode base64url.encode base64url.encode_no_pad base64url.decode", _ONE, STRING),
+        (
+            "base64.encode base64.decode base64url.encode base64url.encode_no_pad base64url.decode",
+            _ONE,
+            STRING,
+        ),
         ("hex.encode hex.decode urlquery.encode urlquery.decode", _ONE, STRING),
         ("base64.is_valid", _ONE, BOOLEAN),
         ("urlquery.encode_object", (ObjectOf((), STRING, _TEXTS),), STRING),

@@ -205,7 +205,9 @@ def has_kind(value: Value, expected: Type) -> bool:
         return any([has_kind(value, member) for member in expected])
     if isinstance(expected, str):
         return inhabits(value, expected)
-    return type(value) is (tuple if isinstance(expected, ArrayOf) else frozenset if isinstance(expected, SetOf) else Obj)
+    return type(value) is (
+        tuple if isinstance(expected, ArrayOf) else frozenset if isinstance(expected, SetOf) else Obj
+    )
 
 
 def show_type(shown: Type | None) -> str:

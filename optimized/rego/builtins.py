@@ -8,11 +8,11 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from twinrun.languages.documents import MAX_DIGITS
-from twinrun.languages.outcome import LimitReached, ProgramError
-from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_RANGE, TYPE_ERROR
-from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, SIGNATURES
+from twinrun.languages.outcome import ProgramError
 from twinrun.languages.rego import library
+from twinrun.languages.rego.core import BUILTIN_ERROR, TYPE_ERROR
 from twinrun.languages.rego.limits import CHECKS
+from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, SIGNATURES
 from twinrun.languages.rego.values import (
     FALSE,
     TRUE,
@@ -236,7 +236,9 @@ def _bitwise(apply: Callable[..., int], arity: int = 2) -> Builtin:
 
 
 def _pruning(keeps: bool) -> Builtin:
-    return Builtin(lambda value, paths: structures.pruned(value, structures.trie(paths), keeps), (_OBJECT, _SEQUENCE))
+    return Builtin(
+        lambda value, paths: structures.pruned(value, structures.trie(paths), keeps), (_OBJECT, _SEQUENCE)
+    )
 
 
 def _from_library(name: str, *args: Value) -> Value:
@@ -314,7 +316,8 @@ BUILTINS = {
     "array.flatten": Builtin(_flatten, (_ARRAY,)),
     "numbers.range_step": Builtin(_range, (_NUMBER, _NUMBER, _NUMBER)),
     "object.filter": Builtin(
-        lambda mapping, keys: Obj({key: mapping[key] for key in keys if key in mapping}), (_OBJECT, _COLLECTION)
+        lambda mapping, keys: Obj({key: mapping[key] for key in keys if key in mapping}),
+        (_OBJECT, _COLLECTION),
     ),
     "object.subset": Builtin(lambda whole, part: _TRUTH[structures.subset(whole, part)], (_COLLECTION,) * 2),
     "object.union_n": Builtin(lambda items: reduce(overlaid, _each(items, _OBJECT), Obj()), (_ARRAY,)),
@@ -330,5 +333,8 @@ BUILTINS = {
     "bits.lsh": _bitwise(operator.lshift),
     "bits.rsh": _bitwise(operator.rshift),
     "bits.negate": _bitwise(operator.invert, 1),
-    **{name: Builtin(partial(_from_library, name), (_ANY,) * len(SIGNATURES[name].params)) for name in library.NAMES},
+    **{
+        name: Builtin(partial(_from_library, name), (_ANY,) * len(SIGNATURES[name].params))
+        for name in library.NAMES
+    },
 }

@@ -16,7 +16,14 @@ _Trie: TypeAlias = dict[Value, "_Trie | None"]
 """None where a path ends."""
 
 _INDEX = re.compile(r"(?!0.)[-+]?\d{1,18}", re.ASCII)
-_NEEDS = {"add": "value", "remove": "path", "replace": "value", "move": "from", "copy": "from", "test": "value"}
+_NEEDS = {
+    "add": "value",
+    "remove": "path",
+    "replace": "value",
+    "move": "from",
+    "copy": "from",
+    "test": "value",
+}
 
 
 def walk(value: Value) -> Value:
@@ -95,7 +102,9 @@ def _refused(reason: str) -> ProgramError:
 def _position(array: tuple[Value, ...], step: Value) -> int:
     whole = type(step) is int or (isinstance(step, Decimal) and step == step.to_integral_value())
     index = len(array) if step == "-" else -1
-    if isinstance(step, int | Decimal | str) and (whole or (isinstance(step, str) and _INDEX.fullmatch(step))):
+    if isinstance(step, int | Decimal | str) and (
+        whole or (isinstance(step, str) and _INDEX.fullmatch(step))
+    ):
         index = int(step)
     if not 0 <= index <= len(array):
         raise _refused("a step into an array must be an index of it")
@@ -146,7 +155,9 @@ def patch(value: Value, operations: tuple[Value, ...]) -> Value:
                 raise _refused("a test fails")
         elif op in ("move", "copy"):
             moved = _trail(value, origin := _steps(fields["from"]))[-1]
-            value = _spliced(_spliced(value, origin, True, ()) if op == "move" else value, path, False, (moved,))
+            value = _spliced(
+                _spliced(value, origin, True, ()) if op == "move" else value, path, False, (moved,)
+            )
         else:
             value = _spliced(value, path, op != "add", () if op == "remove" else (fields["value"],))
     return value

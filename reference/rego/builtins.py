@@ -11,14 +11,14 @@ from itertools import product, starmap
 from typing import Any
 
 from twinrun.languages.documents import MAX_DIGITS
-from twinrun.languages.outcome import LimitReached, ProgramError
-from twinrun.languages.rego.core import BUILTIN_ERROR, MAX_RANGE, TYPE_ERROR
-from twinrun.languages.rego.signatures import FAMILIES, SIGNATURES
+from twinrun.languages.outcome import ProgramError
 from twinrun.languages.rego import library
+from twinrun.languages.rego.core import BUILTIN_ERROR, TYPE_ERROR
 from twinrun.languages.rego.limits import CHECKS
-from twinrun.reference.rego import structures
+from twinrun.languages.rego.signatures import FAMILIES, SIGNATURES
 from twinrun.languages.rego.types import has_kind, inhabits, show_type
 from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, MaybeValue, Number, Obj, Value
+from twinrun.reference.rego import structures
 from twinrun.reference.rego.formatting import sprintf
 from twinrun.reference.rego.numbers import binary, bounded, decimal, is_whole
 from twinrun.reference.rego.order import ascending, compare, entries, type_name, under

@@ -40,7 +40,9 @@ def includes(whole: MaybeValue, part: Value) -> bool:
 
 def _rebuilt(like: Value, pairs: Pairs) -> Value:
     items = [item for _, item in pairs]
-    return Obj(pairs) if isinstance(like, Obj) else tuple(items) if isinstance(like, tuple) else frozenset(items)
+    return (
+        Obj(pairs) if isinstance(like, Obj) else tuple(items) if isinstance(like, tuple) else frozenset(items)
+    )
 
 
 def path_of(written: Value) -> Path:
@@ -104,7 +106,9 @@ def _edited(value: Value, path: Path, new: MaybeValue) -> Value:
             return _rebuilt(value, [(k, item) for k, item in pairs if k != key])
         case tuple(items), int(index) if 0 <= index <= len(items) and new is not UNDEFINED:
             return (*items[:index], new, *items[index:])
-        case _ if new is not UNDEFINED and (isinstance(value, Obj) or (isinstance(value, frozenset) and key == new)):
+        case _ if new is not UNDEFINED and (
+            isinstance(value, Obj) or (isinstance(value, frozenset) and key == new)
+        ):
             return _rebuilt(value, [*pairs, (key, new)])
     raise _bad_patch("nothing can be added at the path")
 

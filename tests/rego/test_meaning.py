@@ -76,7 +76,9 @@ def test_a_query_asks_for_a_value_or_for_bindings(engine, query, result):
     assert shown(engine, f"# query: {query}\npackage t\np := [false, 5]\nq := input\n") == result
 
 
-@pytest.mark.parametrize("name", ["http.send", "opa.runtime", "time.now_ns", "walk"])
+@pytest.mark.parametrize(
+    "name", ["http.send", "opa.runtime", "time.now_ns", "net.lookup_ip_addr", "rand.intn"]
+)
 def test_other_builtins_are_unsupported_by_name(name):
     assert name not in SIGNATURES
     outcome = run(LANGUAGE.reference, parsed(f"package t\np := {name}(1)"))

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from twinrun.languages.outcome import Stop
+from twinrun.languages.rego import library
 from twinrun.languages.rego.notation import show_value
 from twinrun.languages.rego.signatures import SIGNATURES
 from twinrun.languages.rego.types import inhabits
@@ -64,13 +65,13 @@ def test_every_builtin_is_there():
     assert BUILTINS.keys() == SIGNATURES.keys()
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
+@pytest.mark.parametrize("name", [name for name in SIGNATURES if name not in library.NAMES])
 def test_a_builtin_agrees_with_the_reference(name):
     draw = random.Random(name)
     for _ in range(3000 if name == "sprintf" else 120):
         args = [operand(draw, wanted) for wanted in SIGNATURES[name].params]
         if name == "sprintf":
             args = [template(draw), tuple([value(draw, 1) for _ in range(draw.randint(1, 2))])]
-        elif name == "numbers.range":
+        elif name.startswith("numbers.range"):
             args = [draw.choice([-2, 0, 3, Decimal("2.0"), Decimal("0.5"), 2**64]) for _ in args]
         assert shown(checked(name, strict=True), *args) == shown(reference.call, name, args), args

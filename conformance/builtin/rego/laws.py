@@ -12,6 +12,7 @@ from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.inference import Inference
 from twinrun.languages.rego.notation import in_order, show_value
 from twinrun.languages.rego.printer import show_body
+from twinrun.languages.rego.signatures import SIGNATURES
 from twinrun.languages.rego.surface import Lifter, literal
 from twinrun.languages.rego.types import inhabits, show_type, within
 from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, MaybeValue, Obj, Value
@@ -22,6 +23,11 @@ _LETTERS: tuple[Value, ...] = ("a", "b", "c")
 _SMALL_DOMAIN: tuple[Value, ...] = (*_LETTERS, "", "1", -1, 0, 1, 2, 3, None, TRUE, FALSE)
 # These also report a type error for a value of the right type, such as a fraction for an index.
 _FUSSY = ("minus", "format_int", "numbers.range", "substring", "array.slice", "to_number")
+_FUSSY += (
+    "numbers.range_step", "strings.split_n", "object.subset", "json.patch", "json.marshal_with_options",
+    "glob.match", "regex.find_n", "regex.find_all_string_submatch_n", "time.add_date",
+    *[name for name in SIGNATURES if name.startswith("bits.")],
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ def _questioner(trial: Trial[s.Case]) -> _Questioner:
 
 def _has_range(body: core.Body) -> bool:
     """Each answer would repeat the whole range, and an engine could seem to hang in printing them."""
-    return any(isinstance(x, core.Call) and x.function == "numbers.range" for x in body)
+    return any(isinstance(x, core.Call) and x.function.startswith("numbers.range") for x in body)
 
 
 def _keys(body: core.Body) -> dict[str, bool]:

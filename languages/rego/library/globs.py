@@ -34,14 +34,18 @@ def _translated(glob: str, delimiters: str) -> str:
             depth += (text == "{") - (text == "}")
             parts.append({"{": "(?:", ",": "|", "}": ")"}[text])
         else:
-            parts.append({"**": ".*", "*": f"{one}*", "?": one}.get(text) or _literal(text.removeprefix("\\")))
+            parts.append(
+                {"**": ".*", "*": f"{one}*", "?": one}.get(text) or _literal(text.removeprefix("\\"))
+            )
     return f"(?s)^{''.join(parts)}{')' * depth}$"
 
 
 def _match(glob: str, delimiters: tuple[Value, ...] | None, text: str) -> bool:
     if not all(isinstance(each, str) and len(each) == 1 for each in delimiters or ()):
         raise mistyped("each delimiter must be one character")
-    return is_match(_translated(glob, "" if delimiters is None else "".join(map(str, delimiters)) or "."), text)
+    return is_match(
+        _translated(glob, "" if delimiters is None else "".join(map(str, delimiters)) or "."), text
+    )
 
 
 class _Atom(NamedTuple):

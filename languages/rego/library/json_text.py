@@ -21,7 +21,9 @@ _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|([\[{])|([\]}])', re.DOTAL
 def _written(value: Value, line: str, indent: str) -> str:
     """`line` starts a line at this depth, and is empty where all is on one."""
     if isinstance(value, str):
-        return _UNSAFE_IN_HTML.sub(lambda char: f"\\u{ord(char[0]):04x}", json.dumps(value, ensure_ascii=False))
+        return _UNSAFE_IN_HTML.sub(
+            lambda char: f"\\u{ord(char[0]):04x}", json.dumps(value, ensure_ascii=False)
+        )
     if not isinstance(value, tuple | Obj):
         return show_value(value)
     inner, parts, size = line + indent, [], 0

@@ -47,7 +47,13 @@ def _intersects(first: str, second: str) -> bool:
 def _keyed(operand: Value) -> list[tuple[Value, Value]]:
     if isinstance(operand, str | frozenset):
         return [(item, item) for item in ([operand] if isinstance(operand, str) else in_order(operand))]
-    return [*enumerate(operand)] if isinstance(operand, tuple) else [*operand.items()] if isinstance(operand, Obj) else []
+    return (
+        [*enumerate(operand)]
+        if isinstance(operand, tuple)
+        else [*operand.items()]
+        if isinstance(operand, Obj)
+        else []
+    )
 
 
 def _text_of(item: Value) -> str:
@@ -93,10 +99,13 @@ def _merge(items: Collection[Value]) -> Value:
     alone = {
         network
         for at, network in enumerate(starts)
-        if not any(_touch(*sorted((network, other))) for other in starts[max(at - 1, 0) : at + 2] if other != network)
+        if not any(
+            _touch(*sorted((network, other))) for other in starts[max(at - 1, 0) : at + 2] if other != network
+        )
     }
     return frozenset(
-        spelled[network] if network in alone else str(_unmapped(network)) for network in collapse_addresses(spelled)
+        spelled[network] if network in alone else str(_unmapped(network))
+        for network in collapse_addresses(spelled)
     )
 
 

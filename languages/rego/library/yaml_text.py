@@ -42,7 +42,9 @@ def _resolved(text: str) -> Bool | int | float | str | None:
     if text in _WORDS:
         return _WORDS[text]
     digits = text.replace("_", "") if text[0] in "+-0123456789" else text
-    if (found := _INTEGER.fullmatch(digits)) and -(2**63) <= (whole := int(digits, 8 if found[2] else 0)) < 2**64:
+    if (found := _INTEGER.fullmatch(digits)) and -(2**63) <= (
+        whole := int(digits, 8 if found[2] else 0)
+    ) < 2**64:
         return whole
     return float(digits) if _FLOAT.fullmatch(digits) and math.isfinite(float(digits)) else text
 
