@@ -1,4 +1,4 @@
-"""Awkward arguments for the later builtins. Most are small languages of their own: patterns, paths, layouts."""
+"""Awkward arguments for the later builtins. Most are small languages: patterns, paths, layouts."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -19,8 +19,8 @@ _SYNTAX: dict[str, tuple[int, list[tuple[str, ...]]]] = {
     "text": (4, [_words("a a b b ab . : / - · A 1 é \n \t \xa0 \x1c * % + & = < ? ~ 😀")]),
     "part": (1, [_words("a a b ab aa . · é ba ∅")]),
     "regex": (3, [
-        _words(r"a a b . (a) (a|ab) (b)? (?P<n>.) [ab] [^a] \w \d \s \b ^ $ \. é (?i)a (?s). (?m)^ \pL [[:alpha:]]"
-               r" | () \z a b ( [ \1 (?=a) \C"),
+        _words(r"a a b . (a) (a|ab) (b)? (?P<n>.) [ab] [^a] \w \d \s \b ^ $ \. é (?i)a (?s). (?m)^"
+               r" \pL [[:alpha:]] | () \z a b ( [ \1 (?=a) \C"),
         _words("∅ ∅ ∅ ∅ ∅ * + ? *? {2} {0,1}"),
     ]),
     "replacement": (2, [_words("x - $1 ${1} $0 $1x $n ${n} $$ $ $9 ${ \\1 ∅")]),
@@ -28,13 +28,13 @@ _SYNTAX: dict[str, tuple[int, list[tuple[str, ...]]]] = {
     "glob": (3, [_words(r"a a b . : * * ** ? [ab] [!a] [a-c] {a,b} {a,ab} {a*,b} \* é [ [b-a] }")]),
     "simple glob": (2, [_words(r"a a b . [ab] [a-c] \. a b ]"), _words("∅ ∅ ∅ * +")]),
     "json": (1, [_words(
-        r'1 -1.50 1e2 01 1. true nul null "a" "\u00e9\n" "\ud83d\ude00" "\ud800" "\x" [] [1,] [1,[2]] {} NaN ∅'
+        r'1 -1.50 1e2 01 1. true null "a" "\u00e9\n" "\ud83d\ude00" "\ud800" "\x" [] [1,] [1,[2]] {} NaN ∅'
         r' {"a":1,"a":2} {"b":{"a":[null]}} {a:1} 1·2 ·[·1·]· 18446744073709551617'
     )]),
     "yaml": (2, [
         _words("a:· b:· a:· 1:· y:· -· ∅"),
-        _words("1 a yes No ~ 010 0x1F 1_000 1.50 1e3 .inf 1:30 2001-01-01 '1' \"a\\n\" [1,·b] {c:·on} [ &x·[1] *x"
-               " !!str·1 !!int·a |\n··a\n··b >-\n··a\n··b a·#·b ∅ {<<:·{c:·1},·d:·2}"),
+        _words("1 a yes No ~ 010 0x1F 1_000 1.50 1e3 .inf 1:30 2001-01-01 '1' \"a\\n\" [1,·b] {c:·on}"
+               " [ &x·[1] *x !!str·1 !!int·a |\n··a\n··b >-\n··a\n··b a·#·b ∅ {<<:·{c:·1},·d:·2}"),
         ("\n",),
     ]),
     "scalar": (1, [_words("a yes 1 1.5 ~ ∅ ·a a:·b a\nb a\n - #a 1:30 2001-01-01 <&> é a10 a9 _ B 'a")]),
@@ -47,7 +47,9 @@ _SYNTAX: dict[str, tuple[int, list[tuple[str, ...]]]] = {
         _words("∅ ∅ ∅ -a -a.1 -a.b -2 -10 -rc-1 -A -a..b -"),
         _words("∅ ∅ ∅ +b +1.2 +_"),
     ]),
-    "address": (1, [_words("192.0.2.1 192.0.2.130 192.0.3.0 10.0.0.1 2001:db8::1 ::ffff:192.0.2.1 192.0.02.1 a")]),
+    "address": (1, [_words(
+        "192.0.2.1 192.0.2.130 192.0.3.0 10.0.0.1 2001:db8::1 ::ffff:192.0.2.1 192.0.02.1 a"
+    )]),
     "small network": (1, [_words(
         "192.0.2.0/30 192.0.2.4/30 192.0.2.5/31 192.0.2.255/32 2001:db8::/126 2001:DB8:0:0:1::1/127"
         " ::ffff:192.0.2.0/126 192.0.2.0/33 192.0.2.0"
@@ -118,7 +120,10 @@ class Arguments:
             "step": lambda: self._pick(1, 2, 2, 3, 7, 0, -1),
             "shift": lambda: self._pick(0, 1, 2, 8, -1, *(63, 64) * ("wide-numbers" in features)),
             "delimiters": lambda: self._choices.pick(((), (), None, (".",), (":", "/"), ("a",), ("ab",))),
-            "opening": lambda: self._choices.pick("{{{{{{<"),
+            # OPA keeps templates and patterns in one cache. With a prefix, no case depends on an earlier one.
+            "urn template": lambda: "urn:" + self.string("template"),
+            "urn": lambda: "urn:" + self.string("part"),
+            "opening": lambda: "{",
             "closing": lambda: self._choices.pick(("}",) * 8 + ("}}",)),
             "options": self._options,
             "fields": lambda: self._object(lambda: self._one_or_more("text")),
@@ -215,7 +220,8 @@ class Arguments:
 
     def _options(self) -> Value:
         pairs: tuple[tuple[Value, Value], ...] = (
-            ("pretty", TRUE), ("pretty", FALSE), ("indent", "  "), ("indent", ""), ("prefix", "> "), ("other", 1),
+            ("pretty", TRUE), ("pretty", FALSE), ("indent", "  "), ("indent", ""), ("prefix", "> "),
+            ("other", 1),
         )  # fmt: skip
         return Obj([self._choices.pick(pairs) for _ in range(self._choices.below(3))])
 
@@ -236,7 +242,7 @@ class Arguments:
         if "wide-numbers" not in self._features:
             return self._pick(0, -1, 1500000000, 86399 * 10**9, 59 * 86400 * 10**9, -(2**53))
         if self._choices.chance(0.1):
-            return self._choices.pick((2**63 - 1, -(2**63), 2**63, Decimal("2.0")))
+            return self._pick(2**63 - 1, -(2**63), 2**63) if self._choices.chance(0.8) else Decimal("2.0")
         return self._pick(*_SECONDS) * 10**9 + self._pick(0, 0, 1, 120000000, -1)
 
     def _date_layout(self) -> Value:

@@ -11,7 +11,7 @@ from twinrun.languages.source import Rejected
 
 LATER_BUILTINS = {
     "more-strings": "`trim_*`, `indexof_n` and `strings.*`",
-    "more-collections": "`array.reverse`, `array.flatten`, `numbers.range_step`, and filters, subsets and unions",
+    "more-collections": "reversing, flattening, filtering and merging; subsets; ranges with a step",
     "json-paths": "`json.filter`, `json.remove` and `json.patch`",
     "walk": "the relation `walk`",
     "graphs": "`graph.*`",

@@ -29,7 +29,8 @@ LATER_CALLS: dict[Shape, list[LaterCall]] = {
         *_each("trim_space strings.reverse glob.quote_meta", "text"),
         *_each("strings.replace_n", "replacements", "text"),
         *_each("regex.replace", "text", "regex", "replacement"),
-        *_each("json.marshal yaml.marshal", "document"), *_each("json.marshal_with_options", "document", "options"),
+        *_each("json.marshal yaml.marshal", "document"),
+        *_each("json.marshal_with_options", "document", "options"),
         *_each("base64.encode base64url.encode base64url.encode_no_pad hex.encode urlquery.encode", "text"),
         *_each("base64.decode base64url.decode", "base64"), *_each("hex.decode", "hex"),
         *_each("urlquery.decode", "query"), *_each("urlquery.encode_object", "fields"),
@@ -41,7 +42,7 @@ LATER_CALLS: dict[Shape, list[LaterCall]] = {
         *_each("strings.any_prefix_match strings.any_suffix_match", "texts", "parts"),
         *_each("object.subset", "composite", "portion"),
         *_each("regex.match", "regex", "text"), *_each("regex.is_valid", "regex"),
-        *_each("regex.template_match", "template", "text", "opening", "closing"),
+        *_each("regex.template_match", "urn template", "urn", "opening", "closing"),
         *_each("regex.globs_match", "simple glob", "simple glob"),
         *_each("glob.match", "glob", "delimiters", "text"), *_each("json.is_valid", "json"),
         *_each("yaml.is_valid", "yaml"), *_each("base64.is_valid", "base64"),
@@ -63,7 +64,8 @@ LATER_CALLS: dict[Shape, list[LaterCall]] = {
         *_each("regex.find_n", "regex", "text", "count"),
     ],
     "items": [
-        *_each("array.flatten", "array"), *_each("regex.find_all_string_submatch_n", "regex", "text", "count"),
+        *_each("array.flatten", "array"),
+        *_each("regex.find_all_string_submatch_n", "regex", "text", "count"),
     ],
     "map": _each("object.filter", "map", "strs"),
     "table": [

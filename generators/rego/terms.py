@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from twinrun.generators.choices import Choices
 from twinrun.generators.rego.arguments import Arguments
@@ -194,7 +194,7 @@ class Terms(ABC):
         args = []
         for kind in call.params:
             if kind in FIELDS:
-                args.append(self._argument(cast(Shape, kind), depth))
+                args.append(self._argument(kind, depth))
             elif self.choices.chance(0.04):
                 args.append(self.field("any"))
             elif kind in ("text", "part") and self.choices.chance(0.2):

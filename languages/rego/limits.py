@@ -73,9 +73,9 @@ def _sprintf(template: str, values: tuple[Value, ...]) -> None:
 def _range(first: Number, last: Number, step: Number = 1) -> None:
     """A wide number takes the room of several."""
     words = 1 + max(int(first).bit_length(), int(last).bit_length()) // 128
-    if step >= 1 and first == int(first) and last == int(last):
-        if abs(int(last) - int(first)) // int(step) * words >= MAX_RANGE:
-            raise LimitReached("range", f"a range is limited to {MAX_RANGE:,} numbers")
+    is_valid = step >= 1 and first == int(first) and last == int(last)
+    if is_valid and abs(int(last) - int(first)) // int(step) * words >= MAX_RANGE:
+        raise LimitReached("range", f"a range is limited to {MAX_RANGE:,} numbers")
 
 
 def _shift(number: Number, places: Number) -> None:

@@ -21,7 +21,7 @@ MEMBER, KEYED_MEMBER = "internal.member_2", "internal.member_3"
 WALK = "walk"
 """A relation: a call has a solution for each item of the array that the builtin gives."""
 PRINT = "print"
-"""It is written with any number of operands. In the core form it has one: an array of their sets of values."""
+"""It is written with any number of operands. The core form has one: an array of their sets of values."""
 TYPE_NAMES = ("null", "boolean", "number", "string", "array", "object", "set")
 
 

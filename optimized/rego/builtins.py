@@ -188,6 +188,11 @@ def _remove(mapping: Obj, keys: Collection[Value]) -> Obj:
     return kept
 
 
+def _filter(mapping: Obj, keys: Collection[Value]) -> Obj:
+    wanted = frozenset(keys)
+    return Obj({key: value for key, value in mapping.items() if key in wanted})
+
+
 def _substring(text: str, offset: Number, length: Number) -> str:
     start, size = _offset(offset), _offset(length)
     if start < 0:
@@ -315,12 +320,9 @@ BUILTINS = {
     "array.reverse": Builtin(lambda items: items[::-1], (_ARRAY,)),
     "array.flatten": Builtin(_flatten, (_ARRAY,)),
     "numbers.range_step": Builtin(_range, (_NUMBER, _NUMBER, _NUMBER)),
-    "object.filter": Builtin(
-        lambda mapping, keys: Obj({key: mapping[key] for key in keys if key in mapping}),
-        (_OBJECT, _COLLECTION),
-    ),
+    "object.filter": Builtin(_filter, (_OBJECT, _COLLECTION)),
     "object.subset": Builtin(lambda whole, part: _TRUTH[structures.subset(whole, part)], (_COLLECTION,) * 2),
-    "object.union_n": Builtin(lambda items: reduce(overlaid, _each(items, _OBJECT), Obj()), (_ARRAY,)),
+    "object.union_n": Builtin(lambda items: reduce(overlaid, _each((Obj(), *items), _OBJECT)), (_ARRAY,)),
     "json.filter": _pruning(keeps=True),
     "json.remove": _pruning(keeps=False),
     "json.patch": Builtin(structures.patch, (_ANY, _ARRAY)),

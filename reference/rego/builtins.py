@@ -172,7 +172,7 @@ def _apply(name: str, args: Sequence[Any]) -> MaybeValue:
 
 def _apply_later(name: str, args: Sequence[Any]) -> MaybeValue:
     """The arguments are of the kinds that the signature gives, but their members may be anything."""
-    result: Any
+    result: MaybeValue
     match name, *args:
         case "print" | "trace", _:
             result = True
@@ -236,8 +236,7 @@ def _apply_later(name: str, args: Sequence[Any]) -> MaybeValue:
             raise ProgramError(TYPE_ERROR, "a shift cannot be negative")
         case _:
             result = _BITWISE[name](*map(_whole, args))
-    value: MaybeValue = result
-    return value
+    return result
 
 
 def merged(winner: Value, loser: Value) -> Value:

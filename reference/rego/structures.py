@@ -100,16 +100,13 @@ def _edited(value: Value, path: Path, new: MaybeValue) -> Value:
     if path[1:]:
         inner = _edited(_found(value, path[:1]), path[1:], new)
         return _rebuilt(value, [(k, inner if k == key else item) for k, item in pairs])
-    match value, key:
-        case _ if new is UNDEFINED:
-            _found(value, path)
-            return _rebuilt(value, [(k, item) for k, item in pairs if k != key])
-        case tuple(items), int(index) if 0 <= index <= len(items) and new is not UNDEFINED:
-            return (*items[:index], new, *items[index:])
-        case _ if new is not UNDEFINED and (
-            isinstance(value, Obj) or (isinstance(value, frozenset) and key == new)
-        ):
-            return _rebuilt(value, [*pairs, (key, new)])
+    if new is UNDEFINED:
+        _found(value, path)
+        return _rebuilt(value, [(k, item) for k, item in pairs if k != key])
+    if isinstance(value, tuple) and isinstance(key, int) and 0 <= key <= len(value):
+        return (*value[:key], new, *value[key:])
+    if isinstance(value, Obj) or (isinstance(value, frozenset) and key == new):
+        return _rebuilt(value, [*pairs, (key, new)])
     raise _bad_patch("nothing can be added at the path")
 
 

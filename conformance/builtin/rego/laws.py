@@ -22,8 +22,8 @@ from twinrun.optimized.rego.residual import residual
 _LETTERS: tuple[Value, ...] = ("a", "b", "c")
 _SMALL_DOMAIN: tuple[Value, ...] = (*_LETTERS, "", "1", -1, 0, 1, 2, 3, None, TRUE, FALSE)
 # These also report a type error for a value of the right type, such as a fraction for an index.
-_FUSSY = ("minus", "format_int", "numbers.range", "substring", "array.slice", "to_number")
-_FUSSY += (
+_FUSSY = (
+    "minus", "format_int", "numbers.range", "substring", "array.slice", "to_number",
     "numbers.range_step", "strings.split_n", "object.subset", "json.patch", "json.marshal_with_options",
     "glob.match", "regex.find_n", "regex.find_all_string_submatch_n", "time.add_date",
     *[name for name in SIGNATURES if name.startswith("bits.")],

@@ -1,4 +1,4 @@
-"""Base64, hexadecimal, URL queries and hashes. Python's decoders forgive more than Go's, so each checks first."""
+"""Base64, hexadecimal, URL queries and hashes. Python's decoders forgive more than Go's, so we check."""
 
 import base64
 import hashlib

@@ -66,7 +66,7 @@ def formatted(moment: datetime, nanoseconds: int, layout: str) -> str:
         sign, *parts = re.findall("[-+]|..", moment.strftime("%z").ljust(7, "0"))
         if field[0] == "Z" and not moment.utcoffset():
             return "Z"
-        return sign + (":" if ":" in field else "").join(parts[: len(field.replace(":", "")) // 2])
+        return str(sign) + (":" if ":" in field else "").join(parts[: len(field.replace(":", "")) // 2])
 
     return _FIELD.sub(written, layout)
 

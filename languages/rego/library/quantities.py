@@ -11,7 +11,7 @@ from twinrun.languages.rego.library import accepts, failure
 from twinrun.languages.rego.values import Number
 
 _QUANTITY = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([-+]?[0-9]+))?([a-zA-Z]*)")
-_SCALES = {"": 1} | {
+_SCALES: dict[str, int] = {"": 1} | {
     letter + suffix: base**power
     for power, letter in enumerate("kmgtpe", 1)
     for suffix, base in (("", 1000), ("i", 1024))
@@ -47,7 +47,7 @@ def _parse(text: str) -> Number:
 def _float(exact: Fraction) -> Fraction:
     """Rounded to 64 significant bits."""
     power = Fraction(2) ** (exact.numerator.bit_length() - exact.denominator.bit_length())
-    unit = power / 2 ** (63 if abs(exact) >= power else 64)
+    unit: Fraction = power / 2 ** (63 if abs(exact) >= power else 64)
     return round(exact / unit) * unit
 
 

@@ -102,7 +102,9 @@ def _duration(text: str) -> int:
 
 
 FUNCTIONS = {
-    "time.parse_ns": lambda layout, text: _in_range(layouts.parsed(layouts.NAMED.get(layout, layout), text)),
+    "time.parse_ns": lambda layout, text: _in_range(
+        layouts.parsed(layouts.NAMED.get(layout) or layout, text)
+    ),
     "time.parse_rfc3339_ns": lambda text: _in_range(layouts.parsed(layouts.RFC3339, text)),
     "time.parse_duration_ns": _duration,
     "time.format": _format,
