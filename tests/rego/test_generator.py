@@ -13,7 +13,7 @@ from twinrun.runner.sources.seeded import seeded_case
 @pytest.fixture(scope="module")
 def cases():
     features = [feature for feature in LANGUAGE.features if feature not in ("invalid", "host-builtins")]
-    return [seeded_case(LANGUAGE, features, 1, index) for index in range(1500)]
+    return [seeded_case(LANGUAGE, features, 1, index) for index in range(2000)]
 
 
 def test_policies_are_valid_and_mostly_defined(cases):

@@ -82,7 +82,9 @@ LANGUAGE = Language[Case](
     peers=(
         _peer("opa", "opa_bindings", "--ignore-requires-python opa-golib-python-bindings", "0.4"),
         # These two compute fractions in double precision, and leave static checks until evaluation.
-        _peer("rego-cpp", "regopy", "regopy", "1.5", "fractions", "invalid"),
-        _peer("regorus", "regorus", "gordon-to-regorus", "0.13", "fractions", "invalid", "templates"),
+        _peer("rego-cpp", "regopy", "regopy", "1.5", "fractions", "invalid", "cidr", "print"),
+        _peer(
+            "regorus", "regorus", "gordon-to-regorus", "0.13", "fractions", "invalid", "templates", "hashes"
+        ),
     ),
 )
