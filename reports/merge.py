@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from twinrun.reports.model import FORMAT, FeatureTally, Finding, Part, Report, Run
+from twinrun.reports.model import FORMAT, FeatureTally, Finding, InflatedTally, Part, Report, Run
 from twinrun.reports.status import claim_passed
 
 Key = TypeVar("Key")
@@ -62,6 +62,11 @@ def combine(a: Run, b: Run) -> Run:
         fired=_summed(a.fired, b.fired),
         laws=_summed(a.laws, b.laws),
         reasons=_summed(a.reasons, b.reasons),
+        inflated={
+            name: both_inflated(a.inflated.get(name, InflatedTally()), b.inflated.get(name, InflatedTally()))
+            for name in a.inflated | b.inflated
+        },
+        spelled=a.spelled + b.spelled,
         reached={
             name: _summed(a.reached.get(name, {}), b.reached.get(name, {})) for name in a.reached | b.reached
         },
@@ -153,6 +158,15 @@ def _added(a: FeatureTally, b: FeatureTally) -> FeatureTally:
         agreed=a.agreed + b.agreed,
         disagreed=a.disagreed + b.disagreed,
         incomparable=a.incomparable + b.incomparable,
+    )
+
+
+def both_inflated(a: InflatedTally, b: InflatedTally) -> InflatedTally:
+    return InflatedTally(
+        compared=a.compared + b.compared,
+        largest=max(a.largest, b.largest),
+        reasons=_summed(a.reasons, b.reasons),
+        fired=sorted({*a.fired, *b.fired}),
     )
 
 

@@ -67,6 +67,18 @@ class FeatureTally(Struct, kw_only=True):
     incomparable: Count = 0
 
 
+class InflatedTally(Struct, kw_only=True):
+    """What became of the large cases that one inflation made."""
+
+    compared: Count = 0
+    largest: Count = 0
+    """The largest size that was compared."""
+    reasons: dict[str, Count] = {}
+    """Why the others were incomparable."""
+    fired: list[str] = []
+    """The switches and events that they set off."""
+
+
 class FileResult(Struct, kw_only=True):
     """What became of one file, or of one case of a suite, under `diff`."""
 
@@ -104,6 +116,10 @@ class Run(Struct, kw_only=True):
     """Why cases were incomparable. A colon leads to the name of what was unsupported."""
     reached: dict[str, dict[str, Count]] = {}
     """For each kind of goal, such as the rules of a user's program, the number of cases that reached each."""
+    inflated: dict[str, InflatedTally] = {}
+    """The large cases of each inflation. They are not among `cases`."""
+    spelled: Count = 0
+    """The cases that were also written as text and parsed back."""
     sizes: dict[int, Count] = {}
     """The number of cases of each size, in nodes."""
     problems: list[str] = []

@@ -22,6 +22,9 @@ INTERNAL_FIELDS = {
         "cuts",
         "later",
         "on_corpus",
+        "comment",
+        "inflations",
+        "spellings",
         "examples",
         "coverage",
         "default_features",
@@ -36,7 +39,7 @@ INTERNAL_FIELDS = {
         "peers",
         "mutants",
     },
-    "Law": {"in_sequence"},
+    "Law": {"in_sequence", "always"},
     "Context": {"tier", "write"},
     "Outcome": {"internals", "stderr"},
 }

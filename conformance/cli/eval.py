@@ -55,12 +55,18 @@ def command(
         found = TEXT + path.suffix
     language = guarded(find_language(found))
     inputs = inputs_from(given, [language])
-    if view is not None and view not in language.views:
+    is_inflating = view == "inflated" and bool(language.comment)
+    if view is not None and view not in language.views and not is_inflating:
         raise UsageError(f"{language.name} has no view {view}{suggestion(view, language.views)}")
     context = Context(
         frozenset(settings.without), fuel=given["fuel"], write=None if as_json else sys.stdout.write
     )
     try:
+        if is_inflating:
+            from twinrun.oracle.derived import written_out
+
+            click.echo(written_out(language, _read(path, inputs.encoding), inputs).removesuffix("\n"))
+            return 0
         if language.project and (more or language.project.is_whole(path)):
             case = language.project.load((path, *more), inputs)
         elif more:

@@ -20,7 +20,9 @@ from twinrun.model.verdict import Verdict, compare_outcomes
 
 if TYPE_CHECKING:
     from twinrun.generators.choices import Choices
+    from twinrun.generators.spelling import Spelling
     from twinrun.model.claim import Claim
+    from twinrun.model.inflation import Inflation
     from twinrun.model.law import Law
     from twinrun.model.mutant import Mutant
 
@@ -189,6 +191,11 @@ class Language(Generic[Case]):
     compare: Callable[[Case, Outcome, Outcome], Verdict] = lambda case, a, b: compare_outcomes(a, b)
     """Judges the expected and the actual outcome, each `ok`, `error` or `rejected`."""
     laws: Sequence[Law[Case]] = ()
+    comment: str = ""
+    """What starts a line of comment. The next two need it, to say in a saved finding how it was made."""
+    inflations: Sequence[Inflation[Case]] = ()
+    spellings: Sequence[Spelling[Case]] = ()
+    """At most one: a second printer, through which a share of the cases goes back to the parser."""
 
     to_json: Callable[[Any], Any] = lambda value: value
     """From `Outcome.value` to the `value` of the protocol, of reports and of `eval --json`."""

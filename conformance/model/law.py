@@ -45,3 +45,5 @@ class Law(Generic[Case]):
     """Whether to try it on rejected cases too."""
     in_sequence: bool = False
     """Whether it is about what an engine remembers, so that none of its cases would fail on its own."""
+    always: bool = False
+    """It alone watches code that the built-in engines share, so they are held to it on every case."""

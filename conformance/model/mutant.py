@@ -7,7 +7,7 @@ from twinrun.languages.context import AUTO
 
 @dataclass(frozen=True)
 class Mutant:
-    """A realistic bug, as an edit to a copy of one optimized module."""
+    """A realistic bug, as an edit to a copy of one module, in an optimized engine or in what it shares."""
 
     id: str
     summary: str

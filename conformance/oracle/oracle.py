@@ -18,8 +18,10 @@ from twinrun.languages.outcome import Outcome
 from twinrun.model.errors import TwinrunError, UsageError
 from twinrun.model.language import Tier
 from twinrun.model.law import Law, NotApplicable, Trial
-from twinrun.model.verdict import Verdict, brief, disagree, incomparable
+from twinrun.model.verdict import AGREE, Verdict, brief, disagree, incomparable
+from twinrun.oracle.inflated import Inflated
 from twinrun.oracle.signature import Signature, complaint, difference, same_message
+from twinrun.oracle.spelled import Spelled
 from twinrun.processes import watchdog
 
 LAW_SEEDS = range(4)
@@ -31,6 +33,7 @@ _SPARE_FUEL = 30
 _REPEATS = 12
 """So that even a program which prints one tossed coin is seldom taken for a finding."""
 _MOST_VARIANTS = 1000
+_LARGE_CASE_PATIENCE = 3
 _STALLED = "twinrun: stalled"
 
 
@@ -63,6 +66,10 @@ class _Pace:
     repeated: int = 0
     """Differences that the reference stood by. Once it has never wavered in many, it is asked less often."""
 
+    @property
+    def usual(self) -> float:
+        return self.seconds / self.calls if self.calls else 0.0
+
 
 @dataclass(frozen=True)
 class Oracle:
@@ -89,8 +96,7 @@ class Oracle:
 
     def impatient(self) -> "Oracle":
         """The same, with a time limit just long enough to tell a hang from an answer."""
-        usual = self.pace.seconds / self.pace.calls if self.pace.calls else 0.0
-        return replace(self, timeout=min(self.timeout, max(0.25, 20 * usual)), retries=False)
+        return replace(self, timeout=min(self.timeout, max(0.25, 20 * self.pace.usual)), retries=False)
 
     def also_without(self, switches: Iterable[str]) -> "Oracle":
         return replace(self, without=self.without.union(switches))
@@ -99,11 +105,22 @@ class Oracle:
         return replace(self, answer=answer)
 
     def expect(self, case: object) -> Outcome:
-        return self.answer or self.reference.run(case, Context(fuel=self.fuel), self.timeout)
+        if type(case) is Inflated:
+            return case.expected
+        return self.answer or self.ask_reference(case.tree if type(case) is Spelled else case, None)
+
+    def ask_reference(self, case: object, fuel: int | None) -> Outcome:
+        return self.reference.run(case, Context(fuel=fuel or self.fuel), self.timeout)
 
     def attempt(self, case: object) -> tuple[Outcome, Context]:
         # Raw fuel is time. The engine gets all that there is, so that a hang is a finding.
         context = Context(self.without, fuel=None if self.engine.language.raw else self.fuel)
+        if type(case) is Inflated:
+            return case.run(self.engine, context, self._time_for_a_large_case()), context
+        if type(case) is Spelled:
+            if (read := case.read(self.engine.language)).status != "ok":
+                return read, context
+            case = read.value
         started = time.monotonic()
         outcome = self.engine.run(case, context, self.timeout)
         if outcome.status == "timeout" and self.retries and self.engine.name != REFERENCE:
@@ -113,6 +130,12 @@ class Oracle:
             self.pace.calls += 1
             self.pace.seconds += time.monotonic() - started
         return outcome, context
+
+    def _time_for_a_large_case(self) -> float:
+        """A foreign engine that is slow on one is excused, so there is no use in waiting long."""
+        if self.engine.built_in:
+            return _LARGE_CASE_PATIENCE * self.timeout if self.retries else max(self.timeout, 5.0)
+        return min(self.timeout, max(1.0, 20 * self.pace.usual))
 
     def is_worth_attempting(self, expected: Outcome) -> bool:
         """A foreign engine has no fuel: on a program that the reference gave up on, it may run for ever."""
@@ -140,6 +163,11 @@ class Oracle:
     def _judge(self, case: object, expected: Outcome, actual: Outcome | None) -> Verdict:
         if expected.status == "crash":
             return disagree(f"the reference crashed: {expected.kind}", expected.message)
+        if type(case) is Spelled:
+            read = case.read(self.engine.language)
+            if (verdict := case.verdict(read)) != AGREE and (case.spelling.exact or read.status != "ok"):
+                return verdict
+            case = case.tree
         if actual is None:
             return incomparable(f"reference: {reason(expected)}")
         if actual.status == "crash":
@@ -148,7 +176,10 @@ class Oracle:
             return incomparable(f"reference: {reason(expected)}")
         if actual.status == "timeout" and self.engine.name != REFERENCE:
             return disagree("hang", actual.message)
-        if actual.status == "limit" and self._runs_away(case):
+        if actual.status == "limit" and type(case) is Inflated:
+            if self.engine.built_in and case.large and case.large.fuel:
+                return disagree("does not end", f"not with ample fuel: {actual.message}")
+        elif actual.status == "limit" and self._runs_away(case):
             return disagree(
                 "does not end", f"not with {_SPARE_FUEL} times the reference's fuel: {actual.message}"
             )
@@ -186,6 +217,8 @@ class Oracle:
         signature = Signature(
             kind, verdict.symptom, self._message(expected, failed), self._difference(expected, failed)
         )
+        if type(case) is Spelled:  # What the misread program goes on to do is beside the point.
+            signature = Signature("wrong-result", verdict.symptom)
         return Fault(case, signature, verdict.detail, expected, actual or _NOT_RUN)
 
     def _message(self, expected: Outcome, failed: Outcome) -> str:
@@ -221,7 +254,7 @@ class Oracle:
         verdict = self.judge(case, expected, actual)
         if verdict.result == "disagree":
             return self.fault(case, verdict, expected, actual)
-        if verdict.result == "agree" and actual is not None:
+        if verdict.result == "agree" and actual is not None and not isinstance(case, Inflated | Spelled):
             for law in laws:
                 for seed in LAW_SEEDS:
                     if isinstance(result := self.try_law(law, seed, case, expected, actual), Fault):

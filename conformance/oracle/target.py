@@ -18,6 +18,7 @@ from twinrun.model.errors import UsageError
 from twinrun.model.known import KnownFinding
 from twinrun.model.language import Corpus, Language
 from twinrun.model.settings import Settings
+from twinrun.oracle.derived import with_derived_cases
 from twinrun.oracle.oracle import Oracle
 
 
@@ -52,8 +53,13 @@ class Target:
 
     def open(self, stack: ExitStack, isolate: bool) -> list[Oracle]:
         """An oracle for each of the engine's tiers. Their engines run until the stack is closed."""
-        settings, oracles = self.settings, []
-        language = guarded(self.resolved, settings.patience)
+        settings = self.settings
+        oracles: list[Oracle] = []
+
+        def ask_reference(case: object, fuel: int | None) -> Outcome:
+            return oracles[0].ask_reference(case, fuel)
+
+        language = with_derived_cases(guarded(self.resolved, settings.patience), ask_reference)
         reference = stack.enter_context(
             closing(open_engine(self.reference, language, settings, isolate or None))
         )

@@ -8,8 +8,10 @@ from typing import Any
 from twinrun.findings.triage import Triage
 from twinrun.languages.outcome import Outcome
 from twinrun.model.errors import TwinrunError
-from twinrun.model.verdict import Verdict, incomparable
+from twinrun.model.verdict import AGREE, Verdict, incomparable
+from twinrun.oracle.inflated import Inflated
 from twinrun.oracle.oracle import LAW_SEEDS, Fault, Oracle, stalled
+from twinrun.oracle.spelled import PRINTED, Spelled, spelled
 from twinrun.oracle.target import Target
 from twinrun.reports.model import Finding, Run
 from twinrun.runner.tally import Tally
@@ -19,6 +21,7 @@ BATCH_SIZE = 250
 
 _PATIENCE_SECONDS = 60
 _NEWS_SECONDS = 0.5
+_SPELLED_EVERY, _PRINTED_EVERY = 2, 10
 
 CaseSource = Callable[["Batch"], None]
 
@@ -70,14 +73,15 @@ class Batch:
         self, case: Any, tiers: Sequence[Tally], expected: Outcome | None = None
     ) -> Iterator[tuple[Tally, Fault | Verdict | tuple[Outcome, Outcome]]]:
         """Count a case for each tier. Yields its fault, the outcomes that agreed, or why it has neither."""
-        if time.monotonic() > self._announced + _NEWS_SECONDS:
-            self._announce()
+        self.announce()
         features, size = self.language.features_of(case), self.language.size(case)
         nontrivial = None
-        for coverage in self.language.coverage:
+        for coverage in () if isinstance(case, Inflated | Spelled) else self.language.coverage:
             self.tiers[0].reached[coverage.name].update(coverage.reached(case))
         for tier in tiers:
             oracle = tier.oracle
+            if isinstance(case, Inflated) and oracle.tier and not case.suits(oracle.engine):
+                continue
             if not oracle.supports(features):
                 tier.count(verdict := oracle.refusal(features), features, size, False)
                 yield tier, verdict
@@ -112,6 +116,8 @@ class Batch:
                 tier.hung_seconds += 2 * tier.oracle.timeout if result.hangs else 0
             elif isinstance(result, tuple):
                 agreed.append((tier, result))
+        if agreed and agreed[0][0] is self.tiers[0] and self.tiers[0].oracle.engine.built_in:
+            faults += [(self.tiers[0].oracle, f) for f in self._shared_faults(case, index, *agreed[0][1])]
         if self._laws and agreed and index % law_every == 0:
             turn, position = divmod(index // law_every, len(self._laws))
             law, (tier, outcomes) = self._laws[position], agreed[turn % len(agreed)]
@@ -121,6 +127,27 @@ class Batch:
             elif held:
                 tier.laws[law.name] += 1
         return faults
+
+    def _shared_faults(self, case: Any, index: int, expected: Outcome, actual: Outcome) -> Iterator[Fault]:
+        """What no comparison of the built-in engines can see, since they share the parser and the checks."""
+        tier = self.tiers[0]
+        for law in [law for law in self._laws if law.always]:
+            held = tier.oracle.try_law(law, LAW_SEEDS[index % len(LAW_SEEDS)], case, expected, actual)
+            if isinstance(held, Fault):
+                yield held
+            elif held:
+                tier.laws[law.name] += 1
+        if index % _SPELLED_EVERY == 1 and not self.target.settings.sources:
+            for text in spelled(self.language, case, PRINTED if index % _PRINTED_EVERY == 1 else index):
+                tier.spelled += 1
+                if text.verdict(text.read(self.language)) != AGREE and isinstance(
+                    fault := tier.oracle.examine(text), Fault
+                ):
+                    yield fault
+
+    def announce(self) -> None:
+        if time.monotonic() > self._announced + _NEWS_SECONDS:
+            self._announce()
 
     def so_far(self) -> BatchResult:
         # What the tiers share (generation, the reference) is put down to the first.

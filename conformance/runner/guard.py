@@ -1,12 +1,15 @@
 """The guard against a vacuous green."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from twinrun.engines.registry import find_language
 from twinrun.engines.specs import OPTIMIZED
+from twinrun.model.language import Language
 from twinrun.model.settings import FULL_SIZE
 from twinrun.oracle.target import Target
-from twinrun.reports.model import Run
+from twinrun.reports.model import InflatedTally, Run
 from twinrun.reports.overview import ranked_reasons
 
 _ENOUGH_TO_BE_NONTRIVIAL = 100
@@ -42,17 +45,53 @@ def _incomparable(run: Run) -> list[str]:
 
 
 def _unexercised(target: Target, runs: Sequence[Run]) -> list[str]:
-    switches = find_language(target.language).switches
+    language = find_language(target.language)
+    switches = language.switches
     unfired = [switch for switch in switches if not any(run.fired.get(switch) for run in runs)]
     unseen = [name for name, t in runs[0].features.items() if t.supported and not t.agreed + t.disagreed]
     return [
         *(f"the switch {switch} never fired" for switch in unfired),
         *(f"the feature {feature} was in no comparable case" for feature in unseen),
+        *(f"the tier {run.engine} compared no case" for run in runs[1:] if run.cases == run.incomparable),
+        *["no case went through the parser"]
+        * bool(language.spellings and runs[0].agreed > 1 > runs[0].spelled),
+        *_uncrossed(language, runs),
     ]
+
+
+def _uncrossed(language: Language[Any], runs: Sequence[Run]) -> Iterator[str]:
+    """Only a green run goes through all its large cases, and a campaign may stop before the largest."""
+    run = runs[0]
+    is_whole = run.stream.startswith("check/")
+    for inflation in language.inflations if is_whole and not any(each.findings for each in runs) else ():
+        aimed = next((each for each in runs if each.engine == f"{OPTIMIZED}@{inflation.tier}"), run)
+        tally = aimed.inflated.get(inflation.name, InflatedTally())
+        for threshold, size in {
+            f"the size {inflation.largest:,}": inflation.largest,
+            **inflation.crosses,
+        }.items():
+            if tally.largest <= size:
+                yield f"no case inflated by {inflation.name} went past {threshold}"
+        for event in inflation.fires:
+            if event not in tally.fired:
+                yield f"no case inflated by {inflation.name} set off {event}"
+
+
+def _note_inflated(run: Run) -> None:
+    if not run.inflated:
+        return
+    tallies = run.inflated.values()
+    compared, largest = sum([t.compared for t in tallies]), max([t.largest for t in tallies])
+    note = f"{compared:,} inflated cases, up to size {largest:,}"
+    if reasons := sum([Counter(t.reasons) for t in tallies], Counter[str]()):
+        ranked = ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common(3))
+        note += f"; {reasons.total():,} more were incomparable ({ranked})"
+    run.notes = [*run.notes, note]
 
 
 def note_coverage(target: Target, run: Run) -> None:
     """Say how many of the language's goals the run reached, and put those that it missed in the report."""
+    _note_inflated(run)
     run.reached = dict(run.reached)
     for coverage in target.resolved.coverage:
         counts = run.reached.get(coverage.name, {})

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from twinrun.model.verdict import Verdict
 from twinrun.oracle.oracle import Oracle
-from twinrun.reports.model import FeatureTally, FileResult, Finding, Run
+from twinrun.reports.merge import both_inflated
+from twinrun.reports.model import FeatureTally, FileResult, Finding, InflatedTally, Run
 
 
 class Tally:
@@ -21,7 +22,8 @@ class Tally:
         self.fired: Counter[str] = Counter()
         self.laws: Counter[str] = Counter()
         self.reached: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        self.replayed = 0
+        self._inflated: defaultdict[str, InflatedTally] = defaultdict(InflatedTally)
+        self.replayed = self.spelled = 0
         self.seconds = self.hung_seconds = 0.0
         self.stale: list[str] = []
         self.notes: list[str] = []
@@ -35,6 +37,12 @@ class Tally:
             self._reasons[verdict.symptom] += 1
         elif nontrivial:
             self._nontrivial += 1
+
+    def count_inflated(self, name: str, size: int, verdict: Verdict, fired: Iterable[str]) -> None:
+        one = InflatedTally(compared=1, largest=size, fired=sorted(fired))
+        if verdict.result == "incomparable":
+            one = InflatedTally(reasons={verdict.symptom: 1})
+        self._inflated[name] = both_inflated(self._inflated[name], one)
 
     def run(self, findings: list[Finding]) -> Run:
         oracle, engine = self.oracle, self.oracle.engine
@@ -74,5 +82,7 @@ class Tally:
             notes=self.notes,
             files=self.files,
             reached={name: dict(counts) for name, counts in self.reached.items()},
+            inflated=dict(self._inflated),
+            spelled=self.spelled,
             sizes=dict(sorted(self._sizes.items())),
         )

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from twinrun.languages.context import Context
 from twinrun.languages.mirrorql.checks import check
-from twinrun.languages.mirrorql.syntax import Predicate, Program, Row
+from twinrun.languages.mirrorql.syntax import Atom, Call, Predicate, Program, Row
 from twinrun.languages.outcome import LimitReached, Outcome
+from twinrun.languages.tree import nodes
 from twinrun.reference import datalog
 from twinrun.reference.mirrorql.expressions import World
 from twinrun.reference.mirrorql.formulas import search
@@ -17,21 +18,36 @@ _MOST_STEPS = 50_000_000
 
 
 def evaluate(program: Program, context: Context) -> Outcome:
-    checked = check(program)
+    check(program)
     world = World(_MOST_STEPS if context.fuel is None else context.fuel * _STEPS_PER_ROW)
-    world.relations = {name: set() for name in checked.declared} | _supplied(program, context)
-    for component in checked.components:
+    world.relations = {each.name: set() for each in program.predicates} | _supplied(program, context)
+    for component, is_recursive in _components(program):
         growing = True
         while growing:
             derived = {predicate.name: _derived(predicate, world) for predicate in component}
-            growing = any(
-                [rows != world.relations[name] for name, rows in derived.items() if name in checked.recursive]
-            )
+            growing = is_recursive and any([rows != world.relations[name] for name, rows in derived.items()])
             world.relations |= derived
             if context.fuel is not None and sum(map(len, world.relations.values())) > context.fuel:
                 raise LimitReached("rows", f"the predicates hold more than {context.fuel:,} rows")
     context.work += world.steps
-    return Outcome("ok", {name: world.relations[name] for name in checked.outputs})
+    return Outcome("ok", {p.name: world.relations[p.name] for p in program.predicates if p.marked("output")})
+
+
+def _components(program: Program) -> list[tuple[list[Predicate], bool]]:
+    """Predicates that need each other, and if they are recursive. A callee needs less than its caller."""
+    calls = {
+        p.name: {n.name for n in nodes(p.body) if isinstance(n, Atom | Call)} for p in program.predicates
+    }
+    groups: dict[frozenset[str], list[Predicate]] = {}
+    for predicate in program.predicates:
+        needed, new = {predicate.name}, {predicate.name}
+        while new := {callee for name in new for callee in calls[name]} - needed:
+            needed |= new
+        groups.setdefault(frozenset(needed), []).append(predicate)
+    return [
+        (group, len(group) > 1 or group[0].name in calls[group[0].name])
+        for group in [groups[needed] for needed in sorted(groups, key=len)]
+    ]
 
 
 def _derived(predicate: Predicate, world: World) -> set[Row]:

@@ -8,6 +8,7 @@ from rpds import HashTrieMap
 
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
+from twinrun.languages.tree import nodes
 from twinrun.languages.while_.limits import most_bits, too_large, too_many_passes
 from twinrun.languages.while_.syntax import (
     Add,
@@ -40,7 +41,8 @@ Loop = Callable[[Relation[State], Relation[State]], Relation[State]]
 
 def evaluate(case: Case, context: Context, loop: Loop = union_of_iterations) -> Outcome:
     [final] = command(case.program, loop, context)(HashTrieMap(case.state))
-    return Outcome("ok", {name: final.get(name, 0) for name in case.variables})
+    mentioned = {node.name for node in nodes(case.program) if isinstance(node, Var | Assign)}
+    return Outcome("ok", {name: final.get(name, 0) for name in sorted(mentioned.union(case.state))})
 
 
 def integer(expression: IntExpr) -> Callable[[State], int]:

@@ -130,6 +130,8 @@ BREAKERS = {
     "lexical-scope": misread("13 (print 13)"),
     "macro-expansion": misread("macro fn"),
     "hot-equals-cold": tires,
+    "error-kinds": misread("car type"),
+    "parse-equals-quote": misread("parse type"),
 }
 
 

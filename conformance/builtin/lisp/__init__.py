@@ -2,6 +2,7 @@
 
 from twinrun.builtin.lisp import answers
 from twinrun.builtin.lisp.tiers import TIERS
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.generators.lisp.features import FEATURES, features_of, traits
 from twinrun.languages.lisp.printer import show_case
 from twinrun.languages.lisp.reader import parse_case
@@ -17,7 +18,7 @@ LANGUAGE: Language[Case] = Language(
     immutable=True,
     parse=parse_case,
     show=show_case,
-    generate=deferred("twinrun.generators.lisp.programs", "generate"),
+    generate=deferred("twinrun.generators.lisp.pairs", "generate"),
     reference=deferred("twinrun.reference.lisp.program", "evaluate"),
     optimized=engine.evaluate,
     switches=SWITCHES,
@@ -32,6 +33,10 @@ LANGUAGE: Language[Case] = Language(
     steps=deferred("twinrun.generators.lisp.steps", "steps"),
     compare=answers.compare,
     laws=Deferred("twinrun.builtin.lisp.laws", "LAWS"),
+    comment=";",
+    inflations=Deferred("twinrun.builtin.lisp.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.lisp.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.lisp.pairs"),
     from_json=answers.from_json,
     render=answers.render,
     read_printed=answers.read_printed,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from twinrun.builtin.lisp.code import rewrite_code, symbols
+from twinrun.builtin.lisp.shared import SHARED_LAWS
 from twinrun.generators.lisp.features import PREDEFINED, features_of
 from twinrun.languages.lisp.syntax import Case, Datum, Form, data, form
 from twinrun.languages.outcome import Outcome
@@ -179,4 +180,5 @@ LAWS = (
     Law("lexical-scope", _scope_is_lexical),
     Law("macro-expansion", _macro_equals_its_expansion),
     Law("hot-equals-cold", _hot_equals_cold),
+    *SHARED_LAWS,
 )

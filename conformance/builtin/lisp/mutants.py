@@ -166,4 +166,22 @@ MUTANTS = (
         witness="(* 1e200 1e200)",
         culprit="inline-operators",
     ),
+    Mutant(
+        "lisp-reader-hexadecimal-exponent",
+        "the reader takes no sign in a hexadecimal exponent",
+        "twinrun.languages.lisp.reader",
+        old="(?:p[+-]?\\d++)?",
+        new="(?:p\\d++)?",
+        witness="; twinrun spelled this (0) from Case([0.5])\n0x1p-1",
+        culprit=None,
+    ),
+    Mutant(
+        "lisp-shared-error-kind",
+        "both engines give one error the kind of another",
+        "twinrun.languages.lisp.errors",
+        old='ProgramError("call-nil"',
+        new='ProgramError("not-a-function"',
+        witness="1",
+        culprit=None,
+    ),
 )

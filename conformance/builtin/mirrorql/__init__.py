@@ -3,6 +3,7 @@
 from twinrun.builtin.datalog.answers import to_json
 from twinrun.builtin.mirrorql import forms
 from twinrun.builtin.mirrorql.peers import PEERS
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.generators.mirrorql.features import FEATURES, features_of, size, traits
 from twinrun.languages.mirrorql.loading import OPTIONS, load
 from twinrun.languages.mirrorql.printer import show
@@ -18,7 +19,7 @@ LANGUAGE: Language[Program] = Language(
     immutable=True,
     parse=load,
     show=show,
-    generate=deferred("twinrun.generators.mirrorql.programs", "generate"),
+    generate=deferred("twinrun.generators.mirrorql.pairs", "generate"),
     reference=reference.evaluate,
     optimized=deferred("twinrun.optimized.mirrorql.engine", "evaluate"),
     switches=SWITCHES,
@@ -33,6 +34,10 @@ LANGUAGE: Language[Program] = Language(
     steps=deferred("twinrun.generators.mirrorql.reduction", "steps"),
     compare=forms.compare,
     laws=Deferred("twinrun.builtin.mirrorql.laws", "LAWS"),
+    comment="//",
+    inflations=Deferred("twinrun.builtin.mirrorql.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.mirrorql.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.mirrorql.pairs"),
     to_json=to_json,
     from_json=forms.from_json,
     render=forms.render,

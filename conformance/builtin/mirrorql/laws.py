@@ -3,26 +3,39 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
-from twinrun.generators.mirrorql.editing import annotated, body_nodes, conjunction, edited, replaced
+from twinrun.builtin.mirrorql.validity import broken_rule
+from twinrun.generators.mirrorql.editing import (
+    annotated,
+    body_nodes,
+    conjunction,
+    edited,
+    replaced,
+    unused_name,
+)
 from twinrun.generators.mirrorql.near_misses import near_miss
 from twinrun.generators.mirrorql.results import without_result
 from twinrun.languages.mirrorql.checks import REASONS, verdict_on
 from twinrun.languages.mirrorql.syntax import (
     And,
     Atom,
+    Binder,
     Call,
     Exists,
     Forall,
     Formula,
+    Let,
     Not,
     Or,
     Program,
     Truth,
+    Variable,
 )
 from twinrun.languages.outcome import Outcome
 from twinrun.languages.source import Rejected
+from twinrun.languages.tree import rewrite
 from twinrun.model.law import Law, NotApplicable, Trial
 
 _NAMED_AS_UNBOUND = re.compile(r"variables? (\w+(?:(?:, | and )\w+)*) (?:is|are) not bound")
@@ -101,6 +114,53 @@ def _rejected_for_the_right_reason(trial: Trial[Program]) -> str | None:
     return _wrong_rejection(trial.run(miss.program), miss.reason, set(miss.unbound))
 
 
+def _valid_by_the_manual(trial: Trial[Program]) -> str | None:
+    """The engines share their checks, so a second reading of the rules has its say."""
+    if (broken := broken_rule(trial.case)) is None and trial.outcome.status == "rejected":
+        if trial.outcome.message.count("in the external Datalog"):
+            raise NotApplicable
+        return f"a valid program was rejected: {trial.outcome.message.splitlines()[0]}"
+    return f"a program was run, though {broken}" if broken and trial.outcome.status != "rejected" else None
+
+
+def _de_morgan(trial: Trial[Program]) -> str | None:
+    """The dual binds nothing, so the formula stays beside it."""
+    if not (sites := [node for node in body_nodes(trial.case) if isinstance(node, And | Or)]):
+        raise NotApplicable
+    site = trial.choices.pick(sites)
+    dual = Not((Or if isinstance(site, And) else And)(tuple(map(Not, site.parts))))
+    if broken_rule(variant := replaced(trial.case, site, And((site, dual)))):  # It has negated a recursion.
+        raise NotApplicable
+    return trial.unchanged(variant, "adding a formula's dual by De Morgan's laws")
+
+
+def _variables_rename(trial: Trial[Program]) -> str | None:
+    """Variables of one name in different scopes are different variables, so each can get its own."""
+    numbers = count()
+
+    def renamed(node: Any, old: str, new: str) -> Any:
+        return rewrite(
+            node, lambda n: replace(n, name=new) if isinstance(n, Variable | Binder) and n.name == old else n
+        )
+
+    def apart(node: Any) -> Any:
+        binders = (
+            node.binders
+            if isinstance(node, Exists | Forall)
+            else (node.binder,)
+            if isinstance(node, Let)
+            else ()
+        )
+        for binder in binders:
+            node = renamed(node, binder.name, f"{stem}{next(numbers)}")
+        return node
+
+    stem = unused_name(trial.case, "own0")
+    if (variant := edited(trial.case, apart)) == trial.case:
+        raise NotApplicable
+    return trial.unchanged(variant, "giving each quantified variable a name of its own")
+
+
 def _wrong_rejection(outcome: Outcome, reason: str, unbound: set[str]) -> str | None:
     if outcome.status != "rejected":
         return f"a program that must be rejected ({reason}) was run"
@@ -126,5 +186,8 @@ LAWS = (
     Law("inline-changes-nothing", _inline_changes_nothing),
     Law("result-is-a-first-column", _result_is_a_first_column),
     Law("forall-equals-its-expansion", _forall_expands),
-    Law("rejected-for-the-right-reason", _rejected_for_the_right_reason, on_rejected=True),
+    Law("rejected-for-the-right-reason", _rejected_for_the_right_reason, on_rejected=True, always=True),
+    Law("valid-by-the-manual", _valid_by_the_manual, on_rejected=True, always=True),
+    Law("de-morgan", _de_morgan),
+    Law("variables-rename", _variables_rename),
 )

@@ -181,4 +181,33 @@ MUTANTS = (
         "fn r(x: int) { x == 1 }\nfn q(x: int) { r(x) }\n[output] fn p(x: int) { q(x) }",
         "dead-predicates",
     ),
+    Mutant(
+        "mirrorql-parser-tab-escape",
+        "the parser reads \\t as a space",
+        "twinrun.languages.mirrorql.parser",
+        old='"t": "\\t"}',
+        new='"t": " "}',
+        witness="// twinrun spelled this (0) from Program([Predicate('p', [], None, "
+        "Compare('==', Constant('\\t'), Constant('')), [])], [], None)\n"
+        'fn p() { "\\t" == "" }',
+        culprit=None,
+    ),
+    Mutant(
+        "mirrorql-checks-minus-binds-nothing",
+        "the checks do not let a subtraction bind its operands",
+        "twinrun.languages.mirrorql.bodies",
+        old='operator in "+-")',
+        new='operator == "+")',
+        witness="[output] fn p(x: int) { x - 1 == 2 }",
+        culprit=None,
+    ),
+    Mutant(
+        "mirrorql-checks-bounds-unneeded",
+        "the checks let a range bind without its upper bound",
+        "twinrun.languages.mirrorql.bodies",
+        old="binds(block, slot, bounds)",
+        new="binds(block, slot, bounds[:1])",
+        witness="fn p(x: int) { x in [0 .. x] }",
+        culprit=None,
+    ),
 )

@@ -1,5 +1,6 @@
 """Unification with the occurs check: syntactic, modulo a theory, higher-order, and with constraints."""
 
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.builtin.unify import answers, forms
 from twinrun.builtin.unify.peers import PEERS
 from twinrun.builtin.unify.tiers import TIERS, evaluate
@@ -34,7 +35,11 @@ LANGUAGE: Language[Problem] = Language(
     size=size,
     steps=steps,
     compare=answers.compare,
-    laws=Deferred("twinrun.builtin.unify.laws", "LAWS"),
+    laws=Deferred("twinrun.builtin.unify.shared", "LAWS"),
+    comment="%",
+    inflations=Deferred("twinrun.builtin.unify.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.unify.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.unify.pairs"),
     to_json=answers.to_json,
     from_json=answers.from_json,
     render=answers.render,

@@ -1,5 +1,6 @@
 """While: the smallest of the built-in languages, and the one to read before adding another."""
 
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.builtin.while_ import states
 from twinrun.generators.while_.features import FEATURES, features_of
 from twinrun.generators.while_.programs import generate
@@ -35,6 +36,10 @@ LANGUAGE: Language[Case] = Language(
     steps=steps,
     compare=states.compare,
     laws=Deferred("twinrun.builtin.while_.laws", "LAWS"),
+    comment="//",
+    inflations=Deferred("twinrun.builtin.while_.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.while_.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.while_.pairs"),
     from_json=states.from_json,
     render=lambda case, state: (show_state(state), "\n"),
     read_printed=states.read_printed,

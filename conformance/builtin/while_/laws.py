@@ -7,6 +7,7 @@ from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached
 from twinrun.languages.while_.syntax import (
     Add,
+    And,
     Assign,
     Case,
     Const,
@@ -14,6 +15,7 @@ from twinrun.languages.while_.syntax import (
     IntExpr,
     Mul,
     Node,
+    Not,
     Skip,
     Sub,
     Var,
@@ -78,6 +80,33 @@ def _unrolled(node: Node, choices: Choices) -> Node | None:
     return If(node.test, sequence(node.body, node), Skip()) if isinstance(node, While) else None
 
 
+def _regrouped(node: Node, choices: Choices) -> Node | None:
+    match node:
+        case Add(Add(a, b), c):
+            return Add(a, Add(b, c))
+        case Sub(Sub(a, b), c):
+            return Sub(a, Add(b, c))
+        case Sub(a, b):
+            return Sub(Const(0), Sub(b, a))
+        case Mul(a, Add(b, c)):
+            return Add(Mul(a, b), Mul(a, c))
+        case Add(a, b) | Mul(a, b):
+            return type(node)(b, a)
+        case And(p, q):
+            return And(q, p)
+    return None
+
+
+def _by_de_morgan(node: Node, choices: Choices) -> Node | None:
+    """There is no `or`, so `!p || !q` is two branches."""
+    match node:
+        case If(And(p, q), then, otherwise):
+            return If(Not(p), otherwise, If(Not(q), otherwise, then))
+        case If(test, then, otherwise):
+            return If(Not(test), otherwise, then)
+    return None
+
+
 def _composes(trial: Trial[Case]) -> str | None:
     """`;` is composition, and so associative: a program may be cut in two anywhere."""
     commands = statements(trial.case.program)
@@ -107,6 +136,8 @@ LAWS = (
     _equivalence("doubling", "writing x as x * 2 - x or x + x - x", _doubled),
     _equivalence("skip-is-unit", "inserting skip", _with_skip),
     _equivalence("unrolling", "unrolling a loop once", _unrolled),
+    _equivalence("regrouping", "reordering or regrouping operands", _regrouped),
+    _equivalence("de-morgan", "negating a test and swapping its branches", _by_de_morgan),
     Law("composition", _composes),
     Law("least-fixed-point", _is_least_fixed_point),
 )

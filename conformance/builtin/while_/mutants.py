@@ -141,4 +141,32 @@ MUTANTS = (
         witness="while (x < 1) do { " * 21 + "x = 1" + " }" * 21,
         culprit=None,
     ),
+    Mutant(
+        "while-parser-minus-to-the-right",
+        "the parser groups a - b - c from the right",
+        "twinrun.languages.while_.parser",
+        old='sum "-" product -> subtract',
+        new='product "-" sum -> subtract',
+        witness="// twinrun spelled this (0) from "
+        "Case(Assign('x', Sub(Sub(Const(1), Const(2)), Const(3))), {})\nx = 1 - 2 - 3",
+        culprit=None,
+    ),
+    Mutant(
+        "while-last-of-a-part-lost",
+        "a long program loses the last command of each full part",
+        "twinrun.optimized.while_.pipeline",
+        old="commands[start : start + length]",
+        new="commands[start : start + min(length, 199)]",
+        witness="// twinrun inflates this: chain 300, variant 0\nx = 1",
+        culprit=None,
+    ),
+    Mutant(
+        "while-names-cut-short",
+        "the compiler tells variables apart by their first 255 letters",
+        "twinrun.optimized.while_.compiler",
+        old="        return self._locals.get(name) or",
+        new="        name = name[:255]\n        return self._locals.get(name) or",
+        witness="// twinrun inflates this: long-names 300, variant 0\nx = 1; y = 2",
+        culprit=None,
+    ),
 )

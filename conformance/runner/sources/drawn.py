@@ -21,6 +21,7 @@ from twinrun.oracle.oracle import Fault, Oracle
 from twinrun.oracle.signature import Signature
 from twinrun.reports.model import Finding
 from twinrun.runner.batch import BATCH_SIZE, Batch
+from twinrun.runner.sources.inflated import CHECK_ROUND, inflated_cases
 
 # Hypothesis spends far longer on an attempt than the tree reducer does, so it gets only the first cuts.
 _SHRINK_ATTEMPTS = 100
@@ -39,6 +40,16 @@ class _Escape(BaseException):
     """Carries an error of the harness or the generator past Hypothesis, which would shrink it or lose it."""
 
 
+class _Database(DirectoryBasedExampleDatabase):
+    """Hypothesis saves the case on which a `BaseException` stops it, though that one did not fail."""
+
+    is_stopping = False
+
+    def save(self, key: bytes, value: bytes) -> None:
+        if not self.is_stopping:
+            super().save(key, value)
+
+
 def drawn_cases(seed: int, start: int, count: int, batch: Batch) -> None:
     known = [entry.program for entry in batch.target.known]
     batch.stream, batch.span = (
@@ -49,6 +60,7 @@ def drawn_cases(seed: int, start: int, count: int, batch: Batch) -> None:
     # Hypothesis stops at a failure, so it is started afresh after each new finding.
     while batch.span[1] < search.end and not batch.should_stop() and search.advance():
         pass
+    inflated_cases(seed, range(start, start + count), CHECK_ROUND, batch)
 
 
 def replay_database(batch: Batch) -> None:
@@ -158,11 +170,13 @@ def _drive(
         with _escaping():
             return batch.language.generate(choices, _steered(features, causes, choices.below(100)), 1)
 
+    database = _Database(_database_folder(batch))
+
     # Every setting is given, since under CI=true Hypothesis would repeat itself and drop its database.
     @hypothesis.settings(
         max_examples=count,
         phases=phases,
-        database=DirectoryBasedExampleDatabase(_database_folder(batch)),
+        database=database,
         derandomize=False,
         deadline=None,
         report_multiple_bugs=False,
@@ -174,8 +188,12 @@ def _drive(
     @hypothesis.seed(seed)
     @hypothesis.given(strategy_of(generate))
     def conforms(case: Any) -> None:
-        with _escaping():
-            test(case)
+        try:
+            with _escaping():
+                test(case)
+        except _Enough:
+            database.is_stopping = True
+            raise
 
     with warnings.catch_warnings(), suppress(_Failing, _Enough, Flaky, Unsatisfiable):
         warnings.simplefilter("ignore", HypothesisWarning)

@@ -10,6 +10,7 @@ from twinrun.generators.choices import SeededChoices, swarm
 from twinrun.model.digest import digest
 from twinrun.model.language import Language
 from twinrun.runner.batch import Batch
+from twinrun.runner.sources.inflated import FUZZ_ROUND, inflated_cases
 
 _GROWTH_STEPS = (30_000, 100_000, 300_000)
 """The indexes from which the next larger scale is mixed in."""
@@ -45,6 +46,7 @@ def seeded_cases(seed: int, start: int, count: int, batch: Batch) -> None:
             avoided = set(map(uses, batch.triage.common()))
             if batch.should_stop():
                 return
+    inflated_cases(seed, range(start, start + count), FUZZ_ROUND, batch)
 
 
 def uncounted_cases(seed: int, start: int, count: int, batch: Batch) -> None:
