@@ -156,7 +156,9 @@ def load_evaluator(spec: EngineSpec, language: Language[Any]) -> tuple[Evaluator
         raise EngineStartError(
             f"{peer.name} is version {version}, but {peer.oldest} or later is needed: run `{upgrade}`"
         )
-    return adapter.evaluate, Declaration(tuple(peer.features), version=version)
+    return adapter.evaluate, Declaration(
+        tuple(peer.features), switches=tuple(getattr(adapter, "SWITCHES", ())), version=version
+    )
 
 
 def _release(version: str) -> list[int]:

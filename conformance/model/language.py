@@ -51,7 +51,7 @@ class Tier:
 
 @dataclass(frozen=True)
 class Peer:
-    """A third-party engine. Its adapter module has `version()` and `evaluate(case, context)`."""
+    """A third-party engine. Its adapter has `version()`, `evaluate(case, context)` and maybe `SWITCHES`."""
 
     name: str
     module: str

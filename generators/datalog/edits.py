@@ -14,7 +14,11 @@ _RELATION_LETTERS = "pqrst"
 
 
 def with_nodes(program: Program, change: Callable[[Node], Node]) -> Program:
-    return replace(program, rules=tuple([transform_rule(rule, change) for rule in program.rules]))
+    return replace(
+        program,
+        rules=tuple([transform_rule(rule, change) for rule in program.rules]),
+        subsumptions=tuple([transform_rule(rule, change) for rule in program.subsumptions]),
+    )
 
 
 def with_values(program: Program, values: Mapping[Value, Value]) -> Program:
@@ -37,6 +41,7 @@ def with_relations_renamed(program: Program, names: Mapping[str, str]) -> Progra
         facts=tuple([Fact(new(fact.relation), fact.row) for fact in program.facts]),
         outputs=tuple(dict.fromkeys(map(new, program.outputs))),
         sizes=tuple(dict.fromkeys(map(new, program.sizes))),
+        limits=tuple([(new(name), size) for name, size in program.limits]),
         tables=tuple([Table(new(table.relation), table.columns, len(table)) for table in program.tables]),
     )
     return with_nodes(
@@ -58,7 +63,7 @@ def merged_relations(program: Program, dropped: str, kept: str) -> Program:
 def without_relations(program: Program, names: Collection[str]) -> Program:
     """The program without their declarations, facts and rules, and without the rules that use them."""
     rules = [
-        Rule(heads, rule.body)
+        replace(rule, heads=heads)
         for rule in program.rules
         if (heads := tuple([head for head in rule.heads if head.relation not in names]))
         and not any([atom.relation in names for atom in atoms_of(Rule(heads, rule.body))])
@@ -70,13 +75,21 @@ def without_relations(program: Program, names: Collection[str]) -> Program:
         rules=tuple(rules),
         outputs=tuple([name for name in program.outputs if name not in names]),
         sizes=tuple([name for name in program.sizes if name not in names]),
+        limits=tuple([limit for limit in program.limits if limit[0] not in names]),
+        subsumptions=tuple(
+            [
+                r
+                for r in program.subsumptions
+                if not any([a.relation in names for a in (*r.heads, *atoms_of(r))])
+            ]
+        ),
         tables=tuple([table for table in program.tables if table.relation not in names]),
     )
 
 
 def without_unused(program: Program) -> Program:
     uses: dict[str, list[str]] = {}
-    for rule in program.rules:
+    for rule in program.rules + program.subsumptions:
         for head in rule.heads:
             uses.setdefault(head.relation, []).extend([atom.relation for atom in atoms_of(rule)])
     unused = {declared.name for declared in program.declarations}

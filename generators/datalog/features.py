@@ -1,14 +1,18 @@
 """The features of a program, and its size."""
 
 from twinrun.languages.datalog.analysis import analyse
+from twinrun.languages.datalog.components import flattened
 from twinrun.languages.datalog.core import Aggregation, Checked, Clause, Condition
-from twinrun.languages.datalog.rows import Value
+from twinrun.languages.datalog.declarations import kind_of
+from twinrun.languages.datalog.operators import BITWISE, CONVERSIONS
 from twinrun.languages.datalog.syntax import (
     Aggregate,
     Atom,
     Cast,
     Comparison,
+    Compound,
     Constant,
+    Contains,
     Group,
     Match,
     Not,
@@ -21,6 +25,7 @@ from twinrun.languages.datalog.syntax import (
     Variable,
     Wildcard,
 )
+from twinrun.languages.datalog.values import MAX_NUMBER, Record, Value
 from twinrun.languages.datalog.walk import Node, children, descendants, variable_names
 from twinrun.languages.source import Rejected
 
@@ -51,46 +56,87 @@ FEATURES = {
     "types": "`.type` and `as`",
     "printsize": "`.printsize`",
     "invalid": "programs that must be rejected",
+    "unsigned": "the type `unsigned`",
+    "floats": "the type `float`, and the aggregate `mean`",
+    "records": "record types, `[a, b]` and `nil`",
+    "algebraic-types": "types with branches, and `$Branch(a, b)`",
+    "bitwise": "`band`, `bshl`, `lnot` and the other bitwise and logical operators",
+    "functors": "`substr`, `contains`, `+` on symbols, and conversions such as `to_string`",
+    "subsumption": "`a <= b :- body.`",
+    "limitsize": "`.limitsize`",
+    "components": "`.comp`, `.init` and `.override`",
+    "hints": "`brie`, `magic`, `.plan` and the like, which change no answer",
 }
+LATER = frozenset(list(FEATURES)[list(FEATURES).index("invalid") + 1 :])
 WIDE = 4
 LARGE = 200
 """Written numbers of this size count as `overflow`."""
 
 _BY_CLASS: dict[type, str] = {
     Not: "negation", Wildcard: "wildcards", Comparison: "comparisons", Truth: "comparisons", Group: "groups",
-    Match: "match", Range: "ranges", Aggregate: "aggregates", Cast: "types",
+    Match: "match", Range: "ranges", Aggregate: "aggregates", Cast: "types", Contains: "functors",
 }  # fmt: skip
-_BY_OPERATOR = {"/": "division", "%": "division", "^": "power", "cat": "strings", "strlen": "strings"}
+_BY_OPERATOR = {
+    "/": "division",
+    "%": "division",
+    "^": "power",
+    "cat": "strings",
+    "strlen": "strings",
+    **dict.fromkeys(BITWISE, "bitwise"),
+    **dict.fromkeys(("substr", *CONVERSIONS), "functors"),
+}
+_BY_KIND = {"symbol": "symbols", "unsigned": "unsigned", "float": "floats"}
 
 
 def features_of(program: Program) -> frozenset[str]:
+    whole, program = program, _flat(program)
     found = _declared_features(program)
-    values = {value for fact in program.facts for value in fact.row}
-    for table in program.tables:
-        values.update([extreme(column) for column in table.columns if column for extreme in (min, max)])
+    found.update(["components"] * bool(whole.components or whole.instances), ["hints"] * whole.shows_hints)
+    values = [value for fact in program.facts for value in fact.row]
+    for column in [column for table in program.tables for column in table.columns if column]:
+        values += column if isinstance(column[0], Record) else (min(column), max(column))
     nodes = _nodes(program)
     classes = set(map(type, nodes))
     found.update([_BY_CLASS[kind] for kind in classes if kind in _BY_CLASS])
-    values.update([node.value for node in nodes if type(node) is Constant])
+    values += [node.value for node in nodes if type(node) is Constant]
+    found.update([_branch_feature(node.branch) for node in nodes if type(node) is Compound])
+    found.update(["floats" for node in nodes if type(node) is Aggregate and node.op == "mean"])
+    found.update([_BY_KIND[n.type] for n in nodes if type(n) is Cast and n.type in ("unsigned", "float")])
     if Operation in classes:
         found.update([f for node in nodes if type(node) is Operation for f in _operation_features(node)])
     if Aggregate in classes and any(map(_has_witness, program.rules)):
         found.add("witnesses")
     if any([len(rule.heads) > 1 for rule in program.rules]):
         found.add("multiple-heads")
-    found.update(filter(None, map(_value_feature, values)))
+    found |= _value_features(values)
     try:
-        found |= _checked_features(analyse(program), "symbols" in found)
+        found |= _checked_features(analyse(whole), "symbols" in found)
     except Rejected:
         found.add("invalid")
     return frozenset(found)
+
+
+def _flat(program: Program) -> Program:
+    try:
+        return flattened(program)
+    except Rejected:
+        return program
 
 
 def size(program: Program) -> int:
     """A count of nodes, in which any operator but `+` counts thrice, so that reduction prefers that one."""
     nodes = _nodes(program)
     return (
-        len(nodes)
+        sum([3 + size(inner.body) + len(inner.bases) + len(inner.overrides) for inner in program.components])
+        + len(program.instances)
+        + len(program.limits)
+        + len(program.pragmas)
+        + len(program.subsumptions)
+        + sum([len(part.hints) for part in program.declarations])
+        + sum([len(rule.plan) for rule in program.rules])
+        + sum([1 + len(branch.fields) for declared in program.types for branch in declared.branches])
+        + sum([cell.depth for fact in program.facts for cell in fact.row if type(cell) is Record])
+        + len(nodes)
         + 2 * len([node for node in nodes if type(node) is Operation and node.op != "+"])
         + len(program.rules)
         + sum([1 + len(fact.row) for fact in program.facts])
@@ -109,42 +155,64 @@ def size(program: Program) -> int:
 
 def traits(program: Program) -> frozenset[str]:
     """The functors and aggregates. Comparisons are left out: one fault shows under any of them."""
-    nodes = _nodes(program)
+    nodes = _nodes(_flat(program))
     operators = [node.op for node in nodes if isinstance(node, Operation)]
     return frozenset(operators + [f"{node.op}:" for node in nodes if isinstance(node, Aggregate)])
 
 
 def _nodes(program: Program) -> list[Node]:
-    return descendants([part for rule in program.rules for part in rule.heads + rule.body])
+    return descendants(
+        [part for rule in program.rules + program.subsumptions for part in rule.heads + rule.body]
+    )
 
 
 def _declared_features(program: Program) -> set[str]:
     arities = [len(declared.columns) for declared in program.declarations]
+    branches = [branch for declared in program.types for branch in declared.branches]
     types = {column.type for declared in program.declarations for column in declared.columns}
+    types.update(
+        [field.type for branch in branches for field in branch.fields], *[t.bases for t in program.types]
+    )
     present = {
         "nullary": 0 in arities,
         "wide-rows": max(arities, default=0) >= WIDE,
-        "symbols": "symbol" in types or any(["symbol" in declared.bases for declared in program.types]),
+        **{feature: kind in types for kind, feature in _BY_KIND.items()},
+        **{_branch_feature(branch.name): True for branch in branches},
+        "subsumption": bool(program.subsumptions),
+        "limitsize": bool(program.limits),
         "eqrel": any([declared.eqrel for declared in program.declarations]),
         "inline": any([declared.inline for declared in program.declarations]),
-        "types": bool(program.types),
+        "types": any([declared.bases for declared in program.types]),
         "printsize": bool(program.sizes),
     }
     return {feature for feature, is_present in present.items() if is_present}
 
 
-def _value_feature(value: Value) -> str | None:
-    if isinstance(value, str):
-        return "symbols"
-    return "overflow" if abs(value) >= LARGE else None
+def _branch_feature(branch: str) -> str:
+    return "algebraic-types" if branch.startswith("$") else "records"
+
+
+def _value_features(values: list[Value]) -> set[str]:
+    found = set()
+    for value in values:
+        if isinstance(value, Record):
+            found.add(_branch_feature(value.branch))
+            values += value.fields
+            continue
+        if type(value) is not int:
+            found.add(_BY_KIND[kind_of(value)])
+        if not isinstance(value, str) and abs(value) >= LARGE:
+            found.update(["overflow", *["unsigned"] * (type(value) is int and value > MAX_NUMBER)])
+    return found
 
 
 def _operation_features(operation: Operation) -> list[str]:
     features = [_BY_OPERATOR.get(operation.op, "arithmetic")]
+    features += {"to_unsigned": ["unsigned"], "to_float": ["floats"]}.get(operation.op, [])
     last = operation.args[-1].value if isinstance(operation.args[-1], Constant) else None
     if features[0] == "division" and last in (None, 0, -1):
         features.append("zero-divisor")
-    if features[0] == "power" and not (isinstance(last, int) and last >= 0):
+    if features[0] == "power" and not (isinstance(last, int | float) and last >= 0):
         features.append("zero-divisor")
     if operation.op == "*" and not any([isinstance(arg, Constant) for arg in operation.args]):
         features.append("overflow")
@@ -165,7 +233,7 @@ def _has_witness(rule: Rule) -> bool:
             outside += node.literal.args
         else:
             outside += children(node)
-            if isinstance(node, Atom) or (isinstance(node, Comparison) and node.op == "="):
+            if isinstance(node, Atom | Compound) or (isinstance(node, Comparison) and node.op == "="):
                 binding += children(node)
     unbound = {node.name for node in outside if isinstance(node, Variable)}
     unbound -= {node.name for node in binding if isinstance(node, Variable)}
@@ -174,12 +242,15 @@ def _has_witness(rule: Rule) -> bool:
 
 def _checked_features(checked: Checked, has_symbols: bool) -> set[str]:
     found = set()
+    if has_symbols:
+        operations = [node for node in _nodes(checked.written) if type(node) is Operation]
+        found.update(["functors" for node in operations if (node.op, node.kind) == ("+", "symbol")])
     for stratum in checked.strata:
         for clause in stratum.clauses:
             used = [condition.relation for condition in clause.body if type(condition) is Atom]
             if not used:
                 found.add("atomless-rules")
-            elif not set(stratum.relations).isdisjoint(used):
+            elif "$" not in clause.head.relation + used[0] and not set(stratum.relations).isdisjoint(used):
                 found.add("recursion")
             if has_symbols and _orders_symbols((clause.head, *clause.body), clause):
                 found.add("symbol-order")

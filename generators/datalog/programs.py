@@ -4,9 +4,11 @@ from functools import cache
 from itertools import pairwise
 
 from twinrun.generators.choices import Choices
+from twinrun.generators.datalog import typed_layers
 from twinrun.generators.datalog.draft import Draft
 from twinrun.generators.datalog.faults import with_fault
 from twinrun.generators.datalog.layers import Layers
+from twinrun.generators.datalog.packaging import in_components, with_hints
 from twinrun.generators.datalog.vocabulary import Vocabulary
 from twinrun.languages.datalog.syntax import Column, Declaration, Program
 
@@ -22,7 +24,15 @@ def generate(choices: Choices, features: frozenset[str], scale: int) -> Program:
     choices.many(lambda: _add_table(draft, choices), 0, 2, 0.55)
     choices.many(Layers(draft).add, 1, 2 + 2 * scale, 0.51 + 0.07 * scale)
     program = _finished(draft, choices)
-    return with_fault(program, vocabulary) if vocabulary.sometimes("invalid", 0.045) else program
+    if vocabulary.sometimes("invalid", 0.045):
+        return with_fault(program, vocabulary)
+    if not features.isdisjoint(typed_layers.FEATURES) and choices.chance(0.4):
+        program = typed_layers.extended(program, choices, features)
+    if vocabulary.sometimes("hints", 0.25):
+        program = with_hints(program, choices)
+    if vocabulary.sometimes("components", 0.15):
+        program, _ = in_components(program, choices, moves_types=choices.chance(0.4))
+    return program
 
 
 def _add_graph(draft: Draft, choices: Choices) -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import TypeVar
 
 from twinrun.generators.datalog.edits import (
     canonical,
@@ -11,14 +13,26 @@ from twinrun.generators.datalog.edits import (
     without_relations,
     without_unused,
 )
+from twinrun.generators.datalog.packaging import unqualified, without_hints
 from twinrun.generators.datalog.rule_reduction import simpler_rules
 from twinrun.generators.reduction import deletions
 from twinrun.languages.datalog.analysis import is_valid
 from twinrun.languages.datalog.declarations import Schema
-from twinrun.languages.datalog.rows import Value
 from twinrun.languages.datalog.substitution import substituted
-from twinrun.languages.datalog.syntax import Cast, Column, Constant, Fact, Program, Rule, with_tables_as_facts
+from twinrun.languages.datalog.syntax import (
+    Cast,
+    Column,
+    Constant,
+    Fact,
+    Program,
+    Rule,
+    row_of,
+    with_tables_as_facts,
+)
+from twinrun.languages.datalog.values import NIL, Record, Value
 from twinrun.languages.datalog.walk import descendants, transform_rule
+
+T = TypeVar("T")
 
 _FEW = 12
 """Steps that try pairs of relations or of values wait until there are no more than this."""
@@ -28,14 +42,26 @@ def steps(program: Program) -> Iterator[Program]:
     """A valid program has only valid variants: that spares the engines most of the attempts."""
     valid = is_valid(program)
     for variant in _variants(program):
-        if variant != program and variant.declarations and (not valid or is_valid(variant)):
-            yield variant
+        if (
+            variant != program
+            and (variant.declarations or variant.instances)
+            and (not valid or is_valid(variant))
+        ):
+            plain = without_hints(variant) if variant.shows_hints else variant
+            yield plain if replace(plain, shows_hints=True) == variant else variant
 
 
 def _variants(program: Program) -> Iterator[Program]:
     if program.tables:
         program = with_tables_as_facts(program)
         yield program
+    if (plain := without_hints(program)) != program:
+        yield plain
+        # From here on they are part of the case, so that a saved finding has them.
+        program = replace(program, shows_hints=True)
+    if program.components:
+        yield from _within_components(program)
+        return
     yield without_unused(program)
     yield from _fewer_outputs(program)
     names = tuple([declared.name for declared in program.declarations])
@@ -47,6 +73,7 @@ def _variants(program: Program) -> Iterator[Program]:
     for facts in deletions(program.facts):
         yield replace(program, facts=facts)
     yield from _plainer_declarations(program)
+    yield from _fewer_extras(program)
     for index, rule in enumerate(program.rules):
         for simpler in simpler_rules(rule):
             yield _with_rule(program, index, simpler)
@@ -59,11 +86,67 @@ def _variants(program: Program) -> Iterator[Program]:
     yield canonical(program, reorder=False)
 
 
+def _within_components(program: Program) -> Iterator[Program]:
+    """Most faults do not need the components. For one that does, their contents shrink in place."""
+    if is_valid(program):
+        yield unqualified(program)
+    yield from _smaller_blocks(program)
+
+
+def _smaller_blocks(block: Program) -> Iterator[Program]:
+    for name in ("outputs", "sizes", "instances", "components", "rules", "facts", "declarations", "types"):
+        for kept in deletions(getattr(block, name)):
+            yield replace(block, **{name: kept})  # type: ignore[arg-type]
+    yield from _fewer_extras(block)
+    for index, rule in enumerate(block.rules):
+        for simpler in simpler_rules(rule):
+            yield _with_rule(block, index, simpler)
+    for index, inner in enumerate(block.components):
+        smaller = [replace(inner, overrides=()), replace(inner, bases=())]
+        for other in chain(smaller, (replace(inner, body=body) for body in _smaller_blocks(inner.body))):
+            yield replace(
+                block, components=(*block.components[:index], other, *block.components[index + 1 :])
+            )
+
+
+def _fewer_extras(program: Program) -> Iterator[Program]:
+    """Subsumption, limits, hints, and the branches of types."""
+    yield replace(program, limits=())
+    yield replace(program, pragmas=())
+    for subsumptions in deletions(program.subsumptions):
+        yield replace(program, subsumptions=subsumptions)
+    for index, rule in enumerate(program.subsumptions):
+        for simpler in simpler_rules(rule):
+            if len(simpler.heads) == 2 and simpler.body:
+                yield replace(program, subsumptions=_put(program.subsumptions, index, simpler))
+    for index, rule in enumerate(program.rules):
+        if rule.plan:
+            yield replace(program, rules=_put(program.rules, index, replace(rule, plan=())))
+    for index, declared in enumerate(program.declarations):
+        if declared.hints:
+            yield replace(
+                program, declarations=_put(program.declarations, index, replace(declared, hints=()))
+            )
+        for place, column in enumerate(declared.columns):
+            if column.type in ("unsigned", "float"):
+                columns = _put(declared.columns, place, Column(column.name, "number"))
+                yield replace(
+                    program,
+                    declarations=_put(program.declarations, index, replace(declared, columns=columns)),
+                )
+    for index, own in enumerate(program.types):
+        for branches in deletions(own.branches, least=1) if own.branches else ():
+            yield replace(program, types=_put(program.types, index, replace(own, branches=branches)))
+
+
+def _put(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
+    return (*items[:index], item, *items[index + 1 :])
+
+
 def _with_rule(program: Program, index: int, rule: Rule) -> Program:
     before, after = program.rules[:index], program.rules[index + 1 :]
     head = rule.heads[0]
-    row = tuple([arg.value for arg in head.args if isinstance(arg, Constant)])
-    if not rule.body and len(rule.heads) == 1 and len(row) == len(head.args):
+    if not rule.body and len(rule.heads) == 1 and (row := row_of(head.args)) is not None:
         return replace(program, facts=(*program.facts, Fact(head.relation, row)), rules=before + after)
     return replace(program, rules=(*before, rule, *after))
 
@@ -79,7 +162,7 @@ def _fewer_outputs(program: Program) -> Iterator[Program]:
 
 
 def _plainer_declarations(program: Program) -> Iterator[Program]:
-    if program.types and is_valid(program):
+    if program.types and is_valid(program) and not any([declared.branches for declared in program.types]):
         relations = Schema(program).relations
         declarations = [
             replace(d, columns=tuple(map(Column, [c.name for c in d.columns], relations[d.name].kinds)))
@@ -150,6 +233,19 @@ def _simpler_values(program: Program) -> Iterator[Program]:
 
 
 def _simpler(value: Value) -> list[Value]:
+    if isinstance(value, Record):
+        inner = [
+            Record(value.branch, _put(value.fields, i, s))
+            for i, f in enumerate(value.fields)
+            for s in _simpler(f)
+        ]
+        return (
+            [NIL, *[part for part in value.fields if isinstance(part, Record)], *inner]
+            if value.fields
+            else []
+        )
+    if isinstance(value, float):
+        return [n for n in (0.0, 1.0, 0.5, -1.0) if abs(n) < abs(value)]
     if isinstance(value, str):
         return [
             text

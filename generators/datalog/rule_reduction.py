@@ -9,6 +9,7 @@ from twinrun.languages.datalog.syntax import (
     Atom,
     Cast,
     Comparison,
+    Compound,
     Constant,
     Group,
     Literal,
@@ -100,6 +101,10 @@ def _simpler_node(node: object, names: list[str]) -> Iterator[object]:
         case Range(args):
             yield from args
             yield Range(args[:2])
+        case Compound(_, args):
+            yield from args
+            yield from map(Variable, names[:3])
+            yield Compound("nil", ())
         case Cast(term):
             yield term
         case Aggregate(_, _, body):
@@ -121,7 +126,7 @@ def _simpler_node(node: object, names: list[str]) -> Iterator[object]:
             ]
         case Constant(value):
             yield from map(Variable, names[:2])
-            yield from map(Constant, ("a",) if isinstance(value, str) else (0, 1, int(value / 2)))
+            yield from map(Constant, (0, 1, int(value / 2))) if isinstance(value, int) else [Constant("a")]
         case Variable(name) if name in names:
             yield from map(Variable, names[: names.index(name)])
 

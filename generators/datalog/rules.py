@@ -121,7 +121,7 @@ class RuleBuilder:
 
     def _shifted(self, known: Variable, value: int) -> Term:
         """A sum or difference that has the value, and that a planner can solve for the variable."""
-        sample = int(self.samples[known.name])
+        sample = int(str(self.samples[known.name]))
         if max(abs(sample), abs(value)) >= LARGE // 2:
             return Operation(self._choices.pick("+-"), (known, constant(1)))
         match self._choices.below(5):

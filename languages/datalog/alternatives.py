@@ -3,7 +3,18 @@
 from itertools import product
 from math import prod
 
-from twinrun.languages.datalog.syntax import Atom, Comparison, Constant, Group, Literal, Match, Not, Truth
+from twinrun.languages.datalog.syntax import (
+    Atom,
+    Comparison,
+    Constant,
+    Contains,
+    Group,
+    Literal,
+    Match,
+    Not,
+    Operation,
+    Truth,
+)
 from twinrun.languages.source import Position, Rejected
 
 MAX_ALTERNATIVES = 10_000
@@ -32,6 +43,9 @@ def _expand(literal: Literal, holds: bool, position: Position | None) -> list[li
             ]
         case Atom() | Comparison() | Match():
             return [[(holds, literal)]]
+        case Contains(part, text, place):
+            found = Operation("contains", (part, text), place)
+            return [[(True, Comparison("=", found, Constant(int(holds)), place))]]
         case Not(inner):
             return _expand(inner, not holds, position)
         case Truth(value):

@@ -3,7 +3,12 @@
 It has no groups, casts, multiple heads or aggregate witnesses. In it:
 
 - an argument of a body atom, negated or not, is a `Variable`, a `Constant` or a `Wildcard`;
-- every other term is a `Variable`, a `Constant` or an `Operation` on such terms, with at most two arguments;
+- every other term is a `Variable`, a `Constant` or an `Operation` on such terms;
+- an operation or a sum that is not on numbers has the kind in its name, as in `float +`, `unsigned to_string`
+  and `float sum`, so that it says what to do with 32-bit words. `min`, `max`, comparisons and ranges go by
+  the kinds of their operands;
+- `pack(branch, field...)` builds a record. `field(record, branch, place, kind)` reads one, or has no value
+  if it is of another branch. A record that may be built or taken apart has equations for both;
 - `a = b` binds a side that is a variable and still unbound, and is otherwise a test;
 - a term with a zero divisor has no value, so its condition fails or its head derives nothing;
 - variables that the analysis made up have a `$` in their names.
@@ -15,10 +20,10 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from twinrun.languages.datalog.rows import Row, Table
-from twinrun.languages.datalog.syntax import Atom, Comparison, Term
+from twinrun.languages.datalog.syntax import Atom, Comparison, Program, Term
 from twinrun.languages.records import frozen
 
-Kind = Literal["number", "symbol"]
+Kind = Literal["number", "symbol", "unsigned", "float", "record"]
 
 
 @frozen
@@ -30,7 +35,7 @@ class Absence:
 
 @frozen
 class Matching:
-    """Whether the whole text matches the pattern is `wanted`. An invalid pattern matches nothing."""
+    """Whether the whole text matches the pattern is `wanted`. With an invalid pattern it fails."""
 
     pattern: Term
     text: Term
@@ -87,6 +92,12 @@ class Relation:
     eqrel: bool = False
     inline: bool = False
     """A hint. It may stand on any relation, even one that cannot be inlined."""
+    subsumed: str | None = None
+    """The relation that derives the rows that subsumption removes from this one."""
+    limit: int | None = None
+    """The size at which its stratum stops."""
+    in_rounds: bool = False
+    """Its stratum has subsumption or a limit, so the round in which a row is derived may matter."""
 
 
 @frozen
@@ -110,3 +121,6 @@ class Checked:
     outputs: tuple[str, ...]
     counted: tuple[str, ...]
     """The relations under `.printsize` that are not outputs too."""
+    written: Program
+    """The program as written, but with its components instantiated, its overloads resolved, and inline
+    relations that do not bind their variables replaced. Its facts are in `facts`."""

@@ -9,6 +9,7 @@ from itertools import chain, repeat
 
 from twinrun.languages.datalog.fact_rows import Layout
 from twinrun.languages.datalog.syntax import MAX_NUMBER, MIN_NUMBER
+from twinrun.languages.datalog.values import Value
 
 _CHUNK = 1 << 18
 
@@ -25,7 +26,7 @@ def chunks(text: str, start: int, quoted: bool) -> Iterator[tuple[int, int]]:
         start = end
 
 
-def plain_numbers(chunk: str, layout: Layout, arity: int) -> list[Sequence[int | str]] | None:
+def plain_numbers(chunk: str, layout: Layout, arity: int) -> list[Sequence[Value]] | None:
     """The columns of a run of rows that hold nothing but numbers in their plainest form. Otherwise None."""
     import numpy as np
 
@@ -42,15 +43,17 @@ def plain_numbers(chunk: str, layout: Layout, arity: int) -> list[Sequence[int |
     return [array("i", cells[place::arity].astype(np.intc).tobytes()) for place in range(arity)]
 
 
-def regular_columns(chunk: str, layout: Layout, kinds: Sequence[str]) -> list[Sequence[int | str]] | None:
+def regular_columns(chunk: str, layout: Layout, kinds: Sequence[str]) -> list[Sequence[Value]] | None:
     """The columns of a run of rows, without a step a row in Python. None if any row needs a closer look."""
+    if not {"number", "symbol"}.issuperset(kinds) or layout.may_bracket(chunk) or layout.may_be_padded(chunk):
+        return None
     cells, widths = _cells(chunk, layout)
     places = layout.columns or range(len(kinds))
     if len(widths) != 1 or not kinds or (width := widths.pop()) <= max(places):
         return None
     if not layout.drops_surplus and any([any(cells[place::width]) for place in range(len(kinds), width)]):
         return None
-    columns: list[Sequence[int | str]] = []
+    columns: list[Sequence[Value]] = []
     for place, kind in zip(places, kinds, strict=True):
         column = cells[place::width]
         if kind == "symbol":

@@ -4,7 +4,6 @@ import re
 import sys
 from array import array
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
@@ -12,7 +11,8 @@ from twinrun.languages.datalog.declarations import Schema
 from twinrun.languages.datalog.fact_columns import chunks, plain_numbers, regular_columns
 from twinrun.languages.datalog.fact_headings import first_row
 from twinrun.languages.datalog.fact_rows import Layout, RowReader
-from twinrun.languages.datalog.rows import Table
+from twinrun.languages.datalog.rows import Table, Value
+from twinrun.languages.datalog.syntax import Directive as Directive
 from twinrun.languages.datalog.tokens import outside_core
 from twinrun.languages.files import find_file, read_source
 from twinrun.languages.source import Inputs, Position, Rejected, Source
@@ -30,19 +30,6 @@ OPTIONS = {
 _PARAMETERS = (*OPTIONS, "IO", "filename", "columns")
 _NUMPY_PAYS = 1 << 21
 """The size of a file of numbers on which NumPy saves more time than its import takes."""
-
-
-@dataclass(frozen=True, slots=True)
-class Directive:
-    """An `.input`, `.output` or `.printsize` of one relation."""
-
-    kind: str
-    relation: str
-    parameters: Mapping[str, str]
-    position: Position | None
-
-    def file_name(self, extension: str) -> str:
-        return self.parameters.get("filename", f"{self.relation}{extension}")
 
 
 def locate(directive: Directive, source: Source, inputs: Inputs) -> Path | None:
@@ -80,11 +67,11 @@ def load_table(directive: Directive, schema: Schema, source: Source, inputs: Inp
 def read_table(file: Source, directive: Directive, schema: Schema, options: Mapping[str, str]) -> Table:
     kinds = schema.relations[directive.relation].kinds
     layout = _layout({**options, **directive.parameters}, len(kinds), directive.position)
-    reader = RowReader(file, layout, schema.declarations[directive.relation], kinds)
+    reader = RowReader(file, layout, schema.declarations[directive.relation], schema)
     numbers = {index: array("i") for index, kind in enumerate(kinds) if kind == "number"}
-    symbols: dict[int, list[str]] = {index: [] for index, kind in enumerate(kinds) if kind == "symbol"}
+    others: dict[int, list[Value]] = {index: [] for index, kind in enumerate(kinds) if kind != "number"}
     length = 0
-    worth_numpy = len(file.text) > _NUMPY_PAYS and not symbols and layout.columns is None
+    worth_numpy = len(file.text) > _NUMPY_PAYS and not others and layout.columns is None
     for start, end in chunks(file.text, first_row(reader), bool(layout.quoted)):
         chunk = file.text[start:end]
         regular = plain_numbers(chunk, layout, len(kinds)) if worth_numpy else None
@@ -95,11 +82,14 @@ def read_table(file: Source, directive: Directive, schema: Schema, options: Mapp
             columns, count = [[row[index] for row in rows] for index in range(len(kinds))], len(rows)
         length += count
         for index, cells in numbers.items():
-            cells.extend(column if isinstance(column := columns[index], array) else map(int, column))
-        for index, texts in symbols.items():
-            texts.extend(map(sys.intern, cast(Sequence[str], columns[index])))
+            cells.extend(cast(Sequence[int], columns[index]))
+        for index, values in others.items():
+            column = columns[index]
+            values.extend(
+                map(sys.intern, cast(Sequence[str], column)) if kinds[index] == "symbol" else column
+            )
     return Table(
-        directive.relation, [numbers[i] if i in numbers else symbols[i] for i in range(len(kinds))], length
+        directive.relation, [numbers[i] if i in numbers else others[i] for i in range(len(kinds))], length
     )
 
 

@@ -1,5 +1,6 @@
 """The top of a fact file: where its data begin, and what there would otherwise be misread in silence."""
 
+import re
 from itertools import islice
 
 from twinrun.languages.datalog.fact_rows import Record, RowReader, settle
@@ -71,10 +72,25 @@ def _refuse_decoration(reader: RowReader, rows: list[Record]) -> None:
     if layout.quoted is None and (enclosed == symbols or any(['""' in cell[1:-1] for cell in enclosed])):
         advice = f"{reader.quoting_advice()} (or rfc4180=false, if the quotes are data)"
         raise reader.refusal("the cells of this file are in quotes", advice, rows[0].offset)
+    if layout.quoted is None:
+        _refuse_quoted_cell(reader)
     spaced = all([cell.startswith(" ") for row in rows for cell in row.cells[1:]])
     if spaced and max(places) > 0 and not layout.quoted:
         advice = f"{settle('delimiter', f'{layout.delimiter} ')} (or verbatim=true, if the spaces are data)"
         raise reader.refusal("a space follows every delimiter", advice, rows[0].offset)
+
+
+def _refuse_quoted_cell(reader: RowReader) -> None:
+    """A spreadsheet quotes only the cells that need it, and those may be anywhere in the file."""
+    mark = re.escape(reader.layout.delimiter)
+    if '"' not in reader.file.text:
+        return
+    quoted = re.compile(f'(?:^|(?<={mark}))"(?:[^"]|"")*+"(?={mark}|$)', re.MULTILINE)
+    needs_quotes = re.compile(f'[",\n]|{mark}')
+    cells = quoted.finditer(reader.file.text, reader.start)
+    if found := next((cell for cell in cells if needs_quotes.search(cell[0][1:-1])), None):
+        advice = f"{reader.quoting_advice()} (or rfc4180=false, if the quotes are data)"
+        raise reader.refusal("this cell is in quotes", advice, found.start())
 
 
 def _column_names(reader: RowReader) -> list[str]:

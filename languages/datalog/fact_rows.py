@@ -3,12 +3,14 @@
 import csv
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from twinrun.languages.datalog.rows import Row
+from twinrun.languages.datalog.cells import read_cell
+from twinrun.languages.datalog.declarations import Schema
+from twinrun.languages.datalog.rows import Row, Value
 from twinrun.languages.datalog.syntax import MAX_NUMBER, MIN_NUMBER, Declaration
 from twinrun.languages.source import Rejected, Source
 
@@ -33,6 +35,16 @@ class Layout:
     def drops_surplus(self) -> bool:
         return self.verbatim or self.columns is not None
 
+    def may_bracket(self, text: str) -> bool:
+        """Soufflé does not split at a comma in square brackets."""
+        return not self.quoted and "," in self.delimiter and "[" in text
+
+    def may_be_padded(self, text: str) -> bool:
+        """Whether a cell of CSV may begin with a space that is not in quotes."""
+        return (
+            bool(self.quoted) and not self.verbatim and f"{self.delimiter} " in text and self.delimiter != " "
+        )
+
 
 class Record(NamedTuple):
     offset: int
@@ -45,11 +57,13 @@ def settle(name: str, value: str) -> str:
 
 
 class RowReader:
-    def __init__(self, file: Source, layout: Layout, declaration: Declaration, kinds: Sequence[str]) -> None:
+    def __init__(self, file: Source, layout: Layout, declaration: Declaration, schema: Schema) -> None:
         self.file = file
         self.layout = layout
         self.declaration = declaration
-        self.kinds = kinds
+        self.kinds = kinds = schema.relations[declaration.name].kinds
+        self._schema = schema
+        self._brackets = layout.verbatim or "record" in kinds
         self.places = layout.columns or range(len(kinds))
         self.start = 0
         for line in islice(_LINE.finditer(file.text), layout.skip or 0):
@@ -64,8 +78,10 @@ class RowReader:
                 raise self.wrong_width(record)
             yield tuple(
                 [
-                    cells[place] if kind == "symbol" else self._number(record, place)
-                    for place, kind in zip(self.places, self.kinds, strict=True)
+                    cells[place] if sort == "symbol" else self._cell(record, place, sort)
+                    for place, sort in zip(
+                        self.places, self._schema.sorts[self.declaration.name], strict=True
+                    )
                 ]
             )
 
@@ -80,17 +96,55 @@ class RowReader:
                 following = line.end()
                 yield line[0]
 
-        records: Iterator[list[str]] = (line.removesuffix("\n").split(layout.delimiter) for line in lines())
+        records: Iterator[list[str]] = (self._split(line.removesuffix("\n")) for line in lines())
         if layout.quoted:
+            csv.field_size_limit(max(csv.field_size_limit(), len(self.file.text)))
             records = csv.reader(lines(), delimiter=layout.delimiter, strict=True)
         offset = start
         try:
             for cells in records:
-                if "".join(cells).strip() or (layout.verbatim and "number" not in self.kinds):
+                if layout.may_be_padded(text := self.file.text[offset:following]):
+                    self._refuse_padding(text, offset)
+                if "".join(cells).strip() or (layout.verbatim and set(self.kinds) <= {"symbol"}):
                     yield Record(offset, cells or [""])
                 offset = following
         except csv.Error as error:
             raise self.refusal(f"this row is not valid CSV ({error})", "mend its quotes", offset) from None
+
+    def _split(self, line: str) -> list[str]:
+        cells = line.split(self.layout.delimiter)
+        if not (self._brackets and self.layout.may_bracket(line)):
+            return cells
+        joined: list[str] = []
+        depth = 0
+        for cell in cells:
+            joined.append(joined.pop() + self.layout.delimiter + cell if depth > 0 else cell)
+            depth += cell.count("[") - cell.count("]")
+            depth += cell.count("(") - cell.count(")") if joined[-1].startswith("$") else 0
+        return joined
+
+    def _refuse_padding(self, row: str, offset: int) -> None:
+        """In CSV the space belongs to the cell, and makes its quotes data. People seldom mean either."""
+        mark = re.escape(self.layout.delimiter)
+        cells = re.finditer(f'(?:\\A|{mark})((?:"[^"]*")+|[^{mark}]*)', row)
+        kinds = dict(zip(self.places, self.kinds, strict=True))
+        for place, cell in enumerate(cells):
+            if place and cell[1].startswith(" ") and kinds.get(place) == "symbol":
+                advice = f"remove it, put the cell in quotes, or to keep it, {settle('verbatim', 'true')}"
+                raise self.refusal("a space follows this delimiter", advice, offset + cell.start(1))
+
+    def _cell(self, record: Record, place: int, sort: str) -> Value:
+        if sort == "number":
+            return self._number(record, place)
+        try:
+            return read_cell(record.cells[place], sort, self._schema)
+        except (ValueError, RecursionError) as error:
+            cause = error if isinstance(error, ValueError) else "is nested too deeply"
+            is_first = self.layout.headers is None and record == next(self.records(self.start))
+            advice = f"if this row is a header, {settle('headers', 'true')}" if is_first else "mend it"
+            raise self.refusal(
+                f"the cell {record.cells[place][:40]!r} {cause}", advice, record.offset
+            ) from None
 
     def _number(self, record: Record, place: int) -> int:
         offset, cells = record
@@ -101,7 +155,7 @@ class RowReader:
             cause, advice = "does not fit in 32 bits", "declare the column as symbol"
         elif re.fullmatch(r"[+-]?[0-9]+([.,'\s][0-9]+)+([eE][+-]?[0-9]+)?", text):
             cause = "has a decimal comma, a decimal point or a thousands separator"
-            advice = "numbers are whole, so write plain digits, or declare the column as symbol"
+            advice = "numbers are whole, so write plain digits, or declare the column as float or symbol"
         elif text.startswith('"'):
             cause, advice = "is in quotes", self.quoting_advice()
         elif not text:

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 
 from twinrun.languages.datalog.alternatives import Signed, alternatives
 from twinrun.languages.datalog.core import Absence, Aggregation, Condition, Enumeration, Matching
+from twinrun.languages.datalog.operators import SIGNATURES
 from twinrun.languages.datalog.safety import mentioned, schedule, variables_in
 from twinrun.languages.datalog.syntax import (
     Aggregate,
     Atom,
     Cast,
     Comparison,
+    Compound,
     Constant,
+    Match,
     Operation,
     Range,
     Term,
@@ -19,7 +22,7 @@ from twinrun.languages.datalog.syntax import (
     Wildcard,
 )
 from twinrun.languages.datalog.tokens import outside_core
-from twinrun.languages.datalog.walk import variable_names
+from twinrun.languages.datalog.walk import bindable_names, descendants, variable_names
 from twinrun.languages.source import Position, Rejected
 
 MAX_MADE_UP_VARIABLES = 100_000
@@ -66,22 +69,41 @@ class Lowering:
             condition: Condition
             if isinstance(literal, Atom):
                 if names or not _PLAIN.issuperset(map(type, literal.args)):
-                    args = tuple([self._argument(arg, names, scope) for arg in literal.args])
+                    args = tuple([self._argument(arg, names, scope, holds) for arg in literal.args])
                     literal = Atom(literal.relation, args, literal.position)
                 condition = literal if holds else Absence(literal)
+            elif (pairs := _fieldwise(literal)) is not None:
+                self._add(pairs, names, scope)
+                continue
             elif isinstance(literal, Comparison):
-                left, right = self._term(literal.left, names, scope), self._term(literal.right, names, scope)
+                lower = self._pattern if literal.op == "=" else self._term
+                left, right = lower(literal.left, names, scope), lower(literal.right, names, scope)
                 condition = Comparison(literal.op, left, right, literal.position)
             else:
                 pattern = self._term(literal.pattern, names, scope)
                 condition = Matching(pattern, self._term(literal.text, names, scope), holds)
             scope.conditions.append(condition)
 
-    def _argument(self, term: Term, names: _Names, scope: _Scope) -> Term:
+    def _argument(self, term: Term, names: _Names, scope: _Scope, binds: bool) -> Term:
         if isinstance(term, Wildcard):
             return term
-        lowered = self._term(term, names, scope)
+        lowered = (self._pattern if binds else self._term)(term, names, scope)
         return self._named(lowered, scope) if isinstance(lowered, Operation) else lowered
+
+    def _pattern(self, term: Term, names: _Names, scope: _Scope) -> Term:
+        """A term in a place where a record may be taken apart as well as built."""
+        if isinstance(term, Cast):
+            inner = self._pattern(term.term, names, scope)
+            self.casts.append(Cast(inner, term.type, term.position))
+            return inner
+        if not isinstance(term, Compound) or not term.args:
+            return self._term(term, names, scope)
+        fields = [self._pattern(arg, names, scope) for arg in term.args]
+        record = self._named(_packed(term, fields), scope)
+        for place, (part, kind) in enumerate(zip(fields, term.kinds or (), strict=True)):
+            read = Operation("field", (record, Constant(term.branch), Constant(place), Constant(kind)))
+            scope.conditions.append(Comparison("=", read, part, term.position))
+        return record
 
     def _named(self, term: Term, scope: _Scope) -> Variable:
         variable = self._fresh("", term.position)
@@ -96,6 +118,8 @@ class Lowering:
                 return term
             case Operation():
                 return _paired(term, [self._term(arg, names, scope) for arg in term.args])
+            case Compound():
+                return _packed(term, [self._term(arg, names, scope) for arg in term.args])
             case Wildcard():
                 return self._fresh("_", term.position)
             case Cast():
@@ -140,9 +164,9 @@ class Lowering:
                 body = _conjunction(aggregate)
                 used = {name: names.get(name, name) for name in variable_names([aggregate])}
                 shared = {name: now for name, now in used.items() if now in outside}
-                binding = _bound_by(body).intersection(shared)
+                binding = bindable_names(aggregate.body).intersection(shared)
                 witnesses = {name: shared[name] for name in binding if shared[name] not in bindable}
-                if witnesses and aggregate.op in ("count", "sum"):
+                if witnesses and aggregate.op not in ("min", "max"):
                     name = min(witnesses)
                     message = (
                         f"variable {name} is used outside this {aggregate.op}, so it must be bound there"
@@ -151,6 +175,12 @@ class Lowering:
                 shadowing = binding.intersection(
                     variable_names([aggregate.target] if aggregate.target else [])
                 )
+                # A witness of an aggregate further in takes its values from that one alone.
+                loose = {
+                    name: now for name, now in shared.items() if now not in bindable and name not in binding
+                }
+                passed = _nested_witnesses(aggregate, set(loose)) if loose else []
+                shadowing.update([name for _, own in passed for name in own])
                 outer = {
                     name: now
                     for name, now in shared.items()
@@ -160,6 +190,9 @@ class Lowering:
                 scope.conditions.append(
                     self._aggregation(result, aggregate, body, inner, set(outer.values()))
                 )
+                for nested, own in passed:
+                    seen = self._with_locals(used, outer | {name: loose[name] for name in own})
+                    scope.aggregates.append((self._fresh("", nested.position), nested, seen))
                 if witnesses and aggregate.target is not None:
                     # They take their values from the assignments at which the extreme is reached.
                     copy = [*body, (True, Comparison("=", result, aggregate.target, aggregate.position))]
@@ -187,7 +220,7 @@ class Lowering:
         used = dict.fromkeys([variable.name for condition in conditions for variable in mentioned(condition)])
         return Aggregation(
             result.name,
-            aggregate.op,
+            aggregate.op if aggregate.op in ("min", "max") else _of_kind(aggregate.op, aggregate.kind),
             targets[0].name if targets else None,
             conditions,
             outer=tuple([name for name in used if name in given]),
@@ -215,13 +248,36 @@ def _plain_join(head: Atom, conjunction: list[Signed]) -> tuple[Atom, ...] | Non
 
 
 def _paired(operation: Operation, args: list[Term]) -> Term:
-    """The operation on at most two arguments at a time. Those that take more are associative."""
-    if len(args) > 2:
+    """An associative operation takes its arguments two at a time."""
+    if len(args) > 2 and operation.op != "substr":
         halves = args[: len(args) // 2], args[len(args) // 2 :]
         args = [half[0] if len(half) == 1 else _paired(operation, half) for half in halves]
     elif len(args) == 1 and operation.op == "cat":
         args.append(Constant(""))
-    return Operation(operation.op, tuple(args), operation.position)
+    op = operation.op
+    if op not in SIGNATURES and op not in ("min", "max"):
+        op = "cat" if (op, operation.kind) == ("+", "symbol") else _of_kind(op, operation.kind)
+    return Operation(op, tuple(args), operation.position)
+
+
+def _of_kind(op: str, kind: str) -> str:
+    return op if kind == "number" else f"{kind} {op}"
+
+
+def _packed(record: Compound, fields: list[Term]) -> Operation:
+    if record.kinds is None:
+        raise Rejected("type", "the type of this record is not known", record.position)
+    return Operation("pack", (Constant(record.branch), *fields), record.position)
+
+
+def _fieldwise(literal: Comparison | Match) -> list[Signed] | None:
+    """An equation of two records of one shape, as equations of their fields, each of which may bind."""
+    match literal:
+        case Comparison("=", Compound(branch, left), Compound(other, right), position):
+            if branch == other and len(left) == len(right):
+                pairs = [pair for pair in zip(left, right, strict=True) if pair != (Wildcard(), Wildcard())]
+                return [(True, Comparison("=", a, b, position)) for a, b in pairs]
+    return None
 
 
 def _conjunction(aggregate: Aggregate) -> list[Signed]:
@@ -231,15 +287,11 @@ def _conjunction(aggregate: Aggregate) -> list[Signed]:
     return first
 
 
-def _bound_by(body: list[Signed]) -> set[str]:
-    """The variables that stand where a body can bind them."""
-    binding: list[Term] = []
-    for holds, literal in body:
-        if holds and isinstance(literal, Atom):
-            binding += literal.args
-        elif isinstance(literal, Comparison) and literal.op == "=":
-            binding += [literal.left, literal.right]
-    return {term.name for term in binding if isinstance(term, Variable)}
+def _nested_witnesses(aggregate: Aggregate, names: set[str]) -> list[tuple[Aggregate, set[str]]]:
+    """Each `min` or `max` within the aggregate that binds some of the names, with those."""
+    nested = [node for node in descendants(aggregate.body) if isinstance(node, Aggregate)]
+    found = [(node, names & bindable_names(node.body)) for node in nested if node.op in ("min", "max")]
+    return [(node, own) for node, own in found if own]
 
 
 def _unbound(variable: Variable, role: str) -> Rejected:

@@ -2,28 +2,34 @@
 
 from dataclasses import dataclass, replace
 
+from twinrun.languages.datalog.components import instantiated
 from twinrun.languages.datalog.declarations import Schema
-from twinrun.languages.datalog.fact_files import Directive, load_table, locate
-from twinrun.languages.datalog.rule_parser import RuleParser, unquote
-from twinrun.languages.datalog.syntax import Column, Declaration, Fact, Program, Rule, TypeDeclaration
+from twinrun.languages.datalog.fact_files import load_table, locate
+from twinrun.languages.datalog.preprocessor import preprocessed
+from twinrun.languages.datalog.printer import KEEP_HINTS
+from twinrun.languages.datalog.rule_parser import RuleParser, Subsumption, unquote
+from twinrun.languages.datalog.syntax import (
+    Branch,
+    Column,
+    Component,
+    ComponentUse,
+    Declaration,
+    Directive,
+    Fact,
+    Instance,
+    Program,
+    Rule,
+    TypeDeclaration,
+)
 from twinrun.languages.datalog.textbook import with_declarations
 from twinrun.languages.datalog.tokens import END, Tokens, outside_core
-from twinrun.languages.nesting import headroom
+from twinrun.languages.nesting import MAX_NESTING, headroom, too_deep
 from twinrun.languages.source import Inputs, Position, Rejected, Source
 from twinrun.languages.suggest import suggestion
 
 _TRANSFERS = ("input", "output", "printsize")
-_HINTS = ("btree", "btree_delete", "brie", "magic", "no_magic", "no_inline", "overridable")
-_FOREIGN_DIRECTIVES = {
-    "comp": "components",
-    "init": "components",
-    "override": "components",
-    "functor": "user-defined functors",
-    "limitsize": "the directive .limitsize",
-    "include": "the preprocessor's .include",
-    "once": "the preprocessor's .once",
-    "lattice": "lattices",
-}
+_HINTS = ("btree", "btree_delete", "brie", "magic", "no_magic", "no_inline")
+_PRAGMAS = ("magic-transform", "magic-transform-exclude")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +43,7 @@ class Text:
 
 def parse(source: Source, inputs: Inputs) -> Program:
     """Raises `Rejected` for bad syntax and for fact files that cannot be read."""
-    text = parse_text(source)
+    text = parse_text(source, inputs)
     program = text.program
     wanted = [directive for directive in text.directives if directive.kind == "input"]
     if text.textbook and inputs.facts is not None:
@@ -51,55 +57,82 @@ def parse(source: Source, inputs: Inputs) -> Program:
     )
 
 
-def parse_text(source: Source) -> Text:
+def parse_text(source: Source, inputs: Inputs | None = None) -> Text:
     with headroom():
-        return _Parser(Tokens(source)).text()
+        tokens = Tokens(preprocessed(source, inputs or Inputs()))
+        parser = _Parser(tokens, 0)
+        program = flat = parser.block(END)
+        directives = parser.directives
+        if program.instances:
+            flat, inner = instantiated(program)
+            directives = [*inner, *directives]
+    declared = {declaration.name for declaration in flat.declarations}
+    for directive in directives:
+        if directive.relation not in declared:
+            hint = suggestion(directive.relation, declared) or "; add a .decl for each relation"
+            raise Rejected("undeclared", f"{directive.relation} is not declared{hint}", directive.position)
+    program = replace(
+        program,
+        outputs=tuple(dict.fromkeys([d.relation for d in directives if d.kind == "output"])),
+        sizes=tuple(dict.fromkeys([d.relation for d in directives if d.kind == "printsize"])),
+        limits=tuple([(d.relation, _limit(d)) for d in directives if d.kind == "limitsize"]),
+        shows_hints=f"{KEEP_HINTS}\n" in source.text,
+    )
+    return Text(
+        with_declarations(program) if tokens.textbook else program, tuple(directives), tokens.textbook
+    )
+
+
+def _limit(directive: Directive) -> int:
+    size = directive.parameters.get("n", "")
+    if not (size.isascii() and size.isdigit() and len(size) < 11):
+        raise Rejected("syntax", ".limitsize needs a size, as in .limitsize r(n=100)", directive.position)
+    return int(size)
 
 
 class _Parser:
-    def __init__(self, tokens: Tokens) -> None:
+    """Reads one block: the whole file, or the body of a component."""
+
+    def __init__(self, tokens: Tokens, depth: int) -> None:
+        self.directives: list[Directive] = []
         self._tokens = tokens
+        self._depth = depth
         self._parts = RuleParser(tokens)
         self._types: list[TypeDeclaration] = []
         self._declarations: list[Declaration] = []
-        self._directives: list[Directive] = []
+        self._clauses: list[Fact | Rule] = []
+        self._components: list[Component] = []
+        self._instances: list[Instance] = []
+        self._overrides: list[str] = []
+        self._pragmas: list[tuple[str, str]] = []
 
-    def text(self) -> Text:
-        tokens = self._tokens
-        clauses: list[Fact | Rule] = []
-        while tokens.kind() != END:
+    def block(self, end: str) -> Program:
+        tokens, clauses = self._tokens, self._clauses
+        tokens.skip_annotations()
+        while tokens.kind() != end:
             if tokens.kind() == "directive":
                 self._directive()
             elif tokens.kind() == "." and tokens.kind(1) == "name":
                 hint = suggestion(
-                    f".{tokens.text(1)}", [f".{name}" for name in ("decl", "type", *_TRANSFERS)]
+                    f".{tokens.text(1)}",
+                    [f".{name}" for name in ("decl", "type", "comp", "init", *_TRANSFERS)],
                 )
                 raise Rejected("syntax", f"unknown directive .{tokens.text(1)}{hint}", tokens.position())
             else:
                 clauses.append(self._parts.clause())
-        program = Program(
+            tokens.skip_annotations()
+        return Program(
             types=tuple(self._types),
             declarations=tuple(self._declarations),
             facts=tuple([clause for clause in clauses if isinstance(clause, Fact)]),
-            rules=tuple([clause for clause in clauses if isinstance(clause, Rule)]),
-            outputs=self._named_by("output"),
-            sizes=self._named_by("printsize"),
+            rules=tuple([clause for clause in clauses if type(clause) is Rule]),
+            subsumptions=tuple(
+                [Rule(c.heads, c.body, c.plan) for c in clauses if isinstance(c, Subsumption)]
+            ),
+            components=tuple(self._components),
+            instances=tuple(self._instances),
+            pragmas=tuple(self._pragmas),
         )
-        declared = {declaration.name for declaration in self._declarations}
-        for directive in self._directives:
-            if directive.relation not in declared:
-                hint = suggestion(directive.relation, declared) or "; add a .decl for each relation"
-                raise Rejected(
-                    "undeclared", f"{directive.relation} is not declared{hint}", directive.position
-                )
-        return Text(
-            with_declarations(program) if tokens.textbook else program,
-            tuple(self._directives),
-            tokens.textbook,
-        )
-
-    def _named_by(self, kind: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([d.relation for d in self._directives if d.kind == kind]))
 
     def _directive(self) -> None:
         tokens = self._tokens
@@ -112,17 +145,63 @@ class _Parser:
             case "number_type" | "symbol_type" as word:
                 name, position = self._name("a type's name")
                 self._types.append(TypeDeclaration(name, (word.removesuffix("_type"),), True, position))
-            case "input" | "output" | "printsize" as kind:
+            case "input" | "output" | "printsize" | "limitsize" as kind:
                 names = self._parts.separated(self._name)
                 parameters = dict(self._parts.parenthesised(self._parameter)) if tokens.kind() == "(" else {}
-                self._directives += [Directive(kind, name, parameters, place) for name, place in names]
+                self.directives += [Directive(kind, name, parameters, place) for name, place in names]
             case "plan":
-                self._parts.separated(self._join_order)
+                plan = self._parts.separated(self._join_order)
+                if self._clauses and isinstance(rule := self._clauses[-1], Rule):
+                    self._clauses[-1] = replace(rule, plan=plan)
             case "pragma":
-                tokens.expect("string", "a string")
-                tokens.accept("string")
+                key = unquote(tokens.expect("string", "a string"))
+                value = unquote(tokens.take()) if tokens.kind() == "string" else ""
+                self._pragmas += [(key, value)] if key in _PRAGMAS else []
+            case "comp":
+                self._component()
+            case "init":
+                name = tokens.expect("name", "an instance's name")
+                tokens.expect("=")
+                self._instances.append(Instance(name, self._component_use()))
+            case "override" if self._depth:
+                self._overrides.append(tokens.expect("name", "a relation's name"))
+            case "functor":
+                self._functor()
+            case "lattice":
+                raise outside_core("lattices", position)
             case word:
-                raise outside_core(_FOREIGN_DIRECTIVES[word], position)
+                place = "in a component" if word == "override" else "at the start of a line"
+                raise Rejected("syntax", f".{word} must stand {place}", position)
+
+    def _component(self) -> None:
+        tokens = self._tokens
+        head = self._component_use()
+        bases = self._parts.separated(self._component_use) if tokens.accept(":") else ()
+        tokens.expect("{")
+        if self._depth > MAX_NESTING:
+            raise too_deep(tokens.position())
+        inner = _Parser(tokens, self._depth + 1)
+        body = inner.block("}")
+        tokens.expect("}")
+        overrides, directives = tuple(inner._overrides), tuple(inner.directives)
+        self._components.append(
+            Component(head.name, head.args, bases, body, overrides, head.position, directives)
+        )
+
+    def _component_use(self) -> ComponentUse:
+        name, position = self._name("a component's name")
+        args = self._parts.parenthesised(self._type_name, "<>") if self._tokens.kind() == "<" else ()
+        return ComponentUse(name, tuple([arg for arg, _ in args]), position)
+
+    def _functor(self) -> None:
+        """A declaration does no harm. A call is refused."""
+        tokens = self._tokens
+        self._name("a functor's name")
+        self._parts.parenthesised(lambda: self._parts.separated(self._type_name, ":"))
+        tokens.expect(":")
+        self._type_name()
+        if tokens.text() == "stateful" and tokens.kind(1) != "(":
+            tokens.take()
 
     def _name(self, wanted: str = "a relation's name") -> tuple[str, Position]:
         position = self._tokens.position()
@@ -131,41 +210,63 @@ class _Parser:
     def _declaration(self) -> None:
         tokens = self._tokens
         names = self._parts.separated(self._name)
+        if tokens.kind() == "=":
+            raise outside_core("debug_delta", tokens.position())
         columns = self._parts.parenthesised(self._column)
         qualifiers = []
         while tokens.kind() == "name" and tokens.kind(tokens.name_length()) != "(":
             if tokens.text() == "choice":
                 raise outside_core("choice domains", tokens.position())
-            if tokens.text() not in (known := ("eqrel", "inline", *_TRANSFERS, *_HINTS)):
+            if tokens.text() not in (known := ("eqrel", "inline", "overridable", *_TRANSFERS, *_HINTS)):
                 message = f"unknown qualifier {tokens.text()}{suggestion(tokens.text(), known)}"
                 raise Rejected("syntax", message, tokens.position())
             qualifiers.append(tokens.take())
+        hints = tuple([word for word in qualifiers if word in _HINTS])
         for name, place in names:
             self._declarations.append(
-                Declaration(name, columns, "eqrel" in qualifiers, "inline" in qualifiers, place)
+                Declaration(
+                    name,
+                    columns,
+                    "eqrel" in qualifiers,
+                    "inline" in qualifiers,
+                    place,
+                    hints,
+                    "overridable" in qualifiers and self._depth > 0,
+                )
             )
-            self._directives += [
-                Directive(kind, name, {}, place) for kind in _TRANSFERS if kind in qualifiers
-            ]
+            self.directives += [Directive(kind, name, {}, place) for kind in _TRANSFERS if kind in qualifiers]
 
     def _column(self) -> Column:
-        name = self._tokens.expect("name", "a column's name")
-        self._tokens.expect(":")
-        return Column(name, *self._type_name())
+        tokens = self._tokens
+        tokens.skip_annotations()
+        name = tokens.expect("name", "a column's name")
+        tokens.expect(":")
+        column = Column(name, *self._type_name())
+        if tokens.kind() == "<":
+            raise outside_core("lattices", tokens.position())
+        return column
 
     def _type_name(self) -> tuple[str, Position]:
-        name, position = self._name("a type")
-        if name in ("float", "unsigned"):
-            raise outside_core("floats" if name == "float" else "unsigned numbers", position)
-        if self._tokens.kind() == "{":
-            raise outside_core("algebraic types", position)
-        return name, position
+        return self._name("a type")
+
+    def _branch(self) -> Branch:
+        self._tokens.skip_annotations()
+        return Branch(f"${self._name('a branch')[0]}", self._parts.parenthesised(self._column, "{}"))
 
     def _type(self) -> None:
+        tokens = self._tokens
         name, position = self._name("a type's name")
-        if self._tokens.accept("="):
-            bases = tuple([base for base, _ in self._parts.separated(self._type_name, "|")])
-            self._types.append(TypeDeclaration(name, bases, False, position))
+        if tokens.accept("="):
+            bases: tuple[str, ...] = ()
+            branches: tuple[Branch, ...] = ()
+            tokens.skip_annotations()
+            if tokens.kind() == "[":
+                branches = (Branch("", self._parts.parenthesised(self._column, "[]")),)
+            elif tokens.kind(tokens.name_length()) == "{":
+                branches = self._parts.separated(self._branch, "|")
+            else:
+                bases = tuple([base for base, _ in self._parts.separated(self._type_name, "|")])
+            self._types.append(TypeDeclaration(name, bases, False, position, branches))
         else:
             # The old form, a bare `.type T`, is a subtype of symbol.
             base = self._type_name()[0] if self._tokens.accept("<:") else "symbol"
@@ -179,8 +280,12 @@ class _Parser:
             return name, unquote(tokens.take())
         return name, tokens.take() if tokens.kind() == "number" else tokens.expect("name", "a value")
 
-    def _join_order(self) -> None:
-        """One entry of a `.plan`, which cannot change an answer."""
-        self._tokens.expect("number", "a number")
+    def _join_order(self) -> tuple[int, tuple[int, ...]]:
+        version = self._small_number()
         self._tokens.expect(":")
-        self._parts.parenthesised(lambda: self._tokens.expect("number", "a number"))
+        return version, self._parts.parenthesised(self._small_number)
+
+    def _small_number(self) -> int:
+        if not (self._tokens.text().isdecimal() and len(self._tokens.text()) < 10):
+            raise self._tokens.unexpected("a number")
+        return int(self._tokens.take())

@@ -1,13 +1,18 @@
 """From a program to source text in Soufflé's syntax."""
 
+from twinrun.languages.datalog.operators import PRECEDENCE, PREFIXES
 from twinrun.languages.datalog.rows import Row, Value
-from twinrun.languages.datalog.rule_parser import PRECEDENCE
 from twinrun.languages.datalog.syntax import (
     Aggregate,
     Atom,
     Cast,
+    Column,
     Comparison,
+    Component,
+    ComponentUse,
+    Compound,
     Constant,
+    Contains,
     Declaration,
     Group,
     Literal,
@@ -23,6 +28,9 @@ from twinrun.languages.datalog.syntax import (
     Variable,
     Wildcard,
 )
+from twinrun.languages.datalog.values import Record, Unsigned, float_literal
+
+KEEP_HINTS = "// twinrun: the hints are part of this case"
 
 _WIDTH = 100
 _ESCAPES = str.maketrans({'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -30,19 +38,60 @@ _ESCAPES = str.maketrans({'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\
 
 def show(program: Program) -> str:
     """Loaded tables are printed as facts, so that the text stands alone."""
-    lines = [_type(declared) for declared in program.types]
-    lines += [_declaration(declaration) for declaration in program.declarations]
-    for directive, names in ((".output", program.outputs), (".printsize", program.sizes)):
-        if names:
-            lines.append(f"{directive} {', '.join(names)}")
-    facts = [(fact.relation, fact.row) for fact in program.facts]
-    lines += _fact_lines(facts + [(table.relation, row) for table in program.tables for row in table])
-    lines += [show_rule(rule) for rule in program.rules]
+    lines = [KEEP_HINTS] * program.shows_hints + _block(program, program.shows_hints)
     return "".join([f"{line}\n" for line in lines])
 
 
+def _block(program: Program, hints: bool) -> list[str]:
+    lines = [f".pragma {show_value(key)} {show_value(value)}" for key, value in program.pragmas if hints]
+    lines += [_type(declared) for declared in program.types]
+    for component in program.components:
+        lines += _component(component, hints)
+    lines += [f".init {instance.name} = {_use(instance.component)}" for instance in program.instances]
+    lines += [_declaration(declaration, hints) for declaration in program.declarations]
+    for directive, names in ((".output", program.outputs), (".printsize", program.sizes)):
+        if names:
+            lines.append(f"{directive} {', '.join(names)}")
+    lines += [f".limitsize {name}(n={size})" for name, size in program.limits]
+    facts = [(fact.relation, fact.row) for fact in program.facts]
+    lines += _fact_lines(facts + [(table.relation, row) for table in program.tables for row in table])
+    lines += [show_rule(rule) + _plan(rule) * hints for rule in program.rules]
+    for rule in program.subsumptions:
+        heads = " <= ".join(map(_literal, rule.heads))
+        lines.append(f"{heads} :- {_conjunction(rule.body) or 'true'}.{_plan(rule) * hints}")
+    return lines
+
+
+def _component(component: Component, hints: bool) -> list[str]:
+    bases = f" : {', '.join(map(_use, component.bases))}" if component.bases else ""
+    body = [f".override {name}" for name in component.overrides] + _block(component.body, hints)
+    head = _use(ComponentUse(component.name, component.parameters))
+    return [f".comp {head}{bases} {{", *[f"    {line}" for line in body], "}"]
+
+
+def _use(use: ComponentUse) -> str:
+    return f"{use.name}<{', '.join(use.args)}>" if use.args else use.name
+
+
+def _plan(rule: Rule) -> str:
+    orders = [f"{version}: ({', '.join(map(str, order))})" for version, order in rule.plan]
+    return f" .plan {', '.join(orders)}" if orders else ""
+
+
 def show_value(value: Value) -> str:
-    return str(value) if isinstance(value, int) else f'"{value.translate(_ESCAPES)}"'
+    if isinstance(value, str):
+        return f'"{value.translate(_ESCAPES)}"'
+    if isinstance(value, Record):
+        return _compound(value.branch, [show_value(part) for part in value.fields])
+    if isinstance(value, float):
+        return float_literal(value)
+    return f"{value}u" if isinstance(value, Unsigned) else str(value)
+
+
+def _compound(branch: str, fields: list[str]) -> str:
+    if branch == "nil":
+        return branch
+    return f"{branch}({', '.join(fields)})" if branch else f"[{', '.join(fields)}]"
 
 
 def show_row(row: Row) -> str:
@@ -55,13 +104,25 @@ def show_rule(rule: Rule) -> str:
 
 
 def _type(declared: TypeDeclaration) -> str:
+    if declared.branches:
+        branches = [
+            f"{b.name[1:]} {{{_columns(b.fields)}}}" if b.name else f"[{_columns(b.fields)}]"
+            for b in declared.branches
+        ]
+        return f".type {declared.name} = {' | '.join(branches)}"
     return f".type {declared.name} {'<:' if declared.subtype else '='} {' | '.join(declared.bases)}"
 
 
-def _declaration(declaration: Declaration) -> str:
-    columns = ", ".join([f"{column.name}: {column.type}" for column in declaration.columns])
-    return (
-        f".decl {declaration.name}({columns}){' eqrel' * declaration.eqrel}{' inline' * declaration.inline}"
+def _columns(columns: tuple[Column, ...]) -> str:
+    return ", ".join([f"{column.name}: {column.type}" for column in columns])
+
+
+def _declaration(declared: Declaration, hints: bool) -> str:
+    qualifiers = (
+        ["eqrel"] * declared.eqrel + ["inline"] * declared.inline + ["overridable"] * declared.overridable
+    )
+    return " ".join(
+        [f".decl {declared.name}({_columns(declared.columns)})", *qualifiers, *declared.hints * hints]
     )
 
 
@@ -91,6 +152,8 @@ def _literal(literal: Literal) -> str:
             return f"{_term(left)} {op} {_term(right)}"
         case Match(pattern, text):
             return _call("match", (pattern, text))
+        case Contains(part, text):
+            return _call("contains", (part, text))
         case Truth(value):
             return "true" if value else "false"
         case Not(inner):
@@ -120,6 +183,10 @@ def _term(term: Term, weakest: int = 0) -> str:
             text, enclosed = f"- {_term(operand)}", weakest > PRECEDENCE["neg"]
         case Operation("neg", (operand,)):
             text, enclosed = f"-{_term(operand, PRECEDENCE['^'])}", weakest > PRECEDENCE["neg"]
+        case Operation(op, (operand,)) if op in PREFIXES:
+            text, enclosed = f"{op} {_term(operand, PRECEDENCE['neg'])}", weakest > PRECEDENCE["neg"]
+        case Compound(branch, args):
+            return _compound(branch, [_term(arg) for arg in args])
         case Operation(op, (left, right)) if op in PRECEDENCE:
             own = PRECEDENCE[op]
             text = f"{_term(left, own + (op == '^'))} {op} {_term(right, own + (op != '^'))}"

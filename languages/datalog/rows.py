@@ -1,21 +1,23 @@
 """Rows on their way in, as tables loaded from files, and on their way out, as an answer."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
-Value = int | str
-Row = tuple[Value, ...]
+from twinrun.languages.datalog.values import Value as Value
+
+Row = tuple[Any, ...]
+"""Each cell is a `Value`, of the kind that its column says."""
 
 
 class Table:
-    """The rows of a fact file, by column: an `array("i")` of numbers or a list of symbols.
+    """The rows of a fact file, by column: an `array("i")` of numbers or a list of other values.
 
     Rows may repeat. It is no dataclass, so that walks over a syntax tree do not enter it.
     """
 
     __slots__ = ("columns", "length", "relation")
 
-    def __init__(self, relation: str, columns: Sequence[Sequence[int] | Sequence[str]], length: int) -> None:
+    def __init__(self, relation: str, columns: Sequence[Sequence[Value]], length: int) -> None:
         self.relation = relation
         self.columns = tuple(columns)
         self.length = length

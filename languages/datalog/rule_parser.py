@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Callable
+from math import inf
 from typing import TypeVar
 
+from twinrun.languages.datalog.declarations import out_of_range
+from twinrun.languages.datalog.operators import BITWISE, CONVERSIONS, PRECEDENCE, PREFIXES
 from twinrun.languages.datalog.syntax import (
-    MAX_NUMBER,
-    MIN_NUMBER,
     Aggregate,
     Atom,
     Cast,
     Comparison,
+    Compound,
     Constant,
+    Contains,
     Fact,
     Group,
     Literal,
@@ -24,8 +27,10 @@ from twinrun.languages.datalog.syntax import (
     Truth,
     Variable,
     Wildcard,
+    row_of,
 )
 from twinrun.languages.datalog.tokens import CONSTRAINTS, Tokens, outside_core
+from twinrun.languages.datalog.values import MAX_UNSIGNED, MIN_NUMBER, Unsigned, single
 from twinrun.languages.grammar import refuse_deep_nesting
 from twinrun.languages.nesting import MAX_NESTING, too_deep
 from twinrun.languages.source import Position, Rejected
@@ -33,22 +38,31 @@ from twinrun.languages.suggest import suggestion
 
 T = TypeVar("T")
 
-PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "%": 2, "neg": 3, "^": 4}
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
-_ARGUMENT_COUNTS = {"strlen": (1, 1), "range": (2, 3), "cat": (1, None), "min": (2, None), "max": (2, None)}
+_ARGUMENT_COUNTS = {
+    "strlen": (1, 1),
+    "range": (2, 3),
+    "cat": (1, None),
+    "min": (2, None),
+    "max": (2, None),
+    "substr": (3, 3),
+    **dict.fromkeys(CONVERSIONS, (1, 1)),
+}
 _TEXTBOOK_OPERATORS = {"mod": "%", "is": "="}
-_FOREIGN_OPERATORS = ("band", "bor", "bxor", "bshl", "bshr", "bshru", "land", "lor", "lxor")
-_FOREIGN_FUNCTORS = ("ord", "substr", "to_string", "to_number", "to_float", "to_unsigned", "autoinc")
-_FOREIGN_WORDS = {"nil": "records", "bnot": "the operator bnot", "lnot": "the operator lnot"}
+_FOREIGN_FUNCTORS = ("ord", "autoinc", "recursive_iteration_cnt")
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
-_TERM_STARTS = ("name", "number", "string", "(", "-")
+_TERM_STARTS = ("name", "number", "string", "(", "-", "[", "$")
 
 
 def unquote(text: str) -> str:
     """An unknown escape keeps its backslash, as the patterns of `match` need."""
     inner = text[1:-1]
     return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[0]), inner) if "\\" in inner else inner
+
+
+class Subsumption(Rule):
+    """How the parser tells `a <= b :- body.` from a rule with two heads."""
 
 
 class RuleParser:
@@ -83,15 +97,18 @@ class RuleParser:
     def _clause(self) -> Fact | Rule:
         tokens = self._tokens
         heads = self.separated(self._atom)
-        if tokens.kind() == "<=":
-            raise outside_core("subsumption", tokens.position())
+        kind = Subsumption if len(heads) == 1 and tokens.accept("<=") else Rule
+        if kind is Subsumption:
+            heads += (self._atom(),)
+            if tokens.kind() != ":-":
+                raise tokens.unexpected("':-'")
         if tokens.accept(":-"):
+            tokens.skip_annotations()
             group = self._alternatives()
             tokens.expect(".", "',', ';' or '.'")
-            return Rule(heads, group.branches[0] if len(group.branches) == 1 else (group,))
+            return kind(heads, group.branches[0] if len(group.branches) == 1 else (group,))
         tokens.expect(".", "':-' or '.'")
-        row = tuple([arg.value for arg in heads[0].args if isinstance(arg, Constant)])
-        if len(heads) == 1 and len(row) == len(heads[0].args):
+        if len(heads) == 1 and (row := row_of(heads[0].args)) is not None:
             return Fact(heads[0].relation, row, heads[0].position)
         return Rule(heads, ())
 
@@ -101,10 +118,10 @@ class RuleParser:
             items.append(item())
         return tuple(items)
 
-    def parenthesised(self, item: Callable[[], T]) -> tuple[T, ...]:
-        self._tokens.expect("(")
-        items = () if self._tokens.kind() == ")" else self.separated(item)
-        self._tokens.expect(")", "',' or ')'")
+    def parenthesised(self, item: Callable[[], T], marks: str = "()") -> tuple[T, ...]:
+        self._tokens.expect(marks[0])
+        items = () if self._tokens.kind() == marks[1] else self.separated(item)
+        self._tokens.expect(marks[1], f"',' or '{marks[1]}'")
         return items
 
     def _descend(self) -> None:
@@ -150,18 +167,17 @@ class RuleParser:
         atom = self._atom()
         if atom.relation not in CONSTRAINTS or atom.relation not in tokens.constraints:
             return atom
-        if atom.relation == "contains":
-            raise outside_core("the constraint contains", atom.position)
         if len(atom.args) != 2:
-            raise Rejected("arity", "match takes a pattern and a text", atom.position)
-        return Match(atom.args[0], atom.args[1], atom.position)
+            first = "pattern" if atom.relation == "match" else "part"
+            raise Rejected("arity", f"{atom.relation} takes a {first} and a text", atom.position)
+        return (Match if atom.relation == "match" else Contains)(atom.args[0], atom.args[1], atom.position)
 
     def _operator(self, ahead: int = 0) -> str | None:
         """The arithmetic or comparison operator at that token, if it is one."""
         kind, text = self._tokens.kind(ahead), self._tokens.text(ahead)
         if kind != "name":
             return kind if kind in PRECEDENCE or kind in COMPARISONS else None
-        if text in _FOREIGN_OPERATORS:
+        if text in BITWISE and text not in PREFIXES:
             return text
         return _TEXTBOOK_OPERATORS.get(text) if self._tokens.textbook else None
 
@@ -177,6 +193,7 @@ class RuleParser:
 
     def _atom(self) -> Atom:
         tokens = self._tokens
+        tokens.skip_annotations()
         position = tokens.position()
         name = tokens.qualified_name("a relation's name")
         bare = tokens.textbook and tokens.kind() != "("
@@ -189,8 +206,6 @@ class RuleParser:
         term = self._operand()
         while op := self._operator():
             position = tokens.position()
-            if op in _FOREIGN_OPERATORS:
-                raise outside_core(f"the operator {op}", position)
             if PRECEDENCE.get(op, 0) < weakest:
                 break
             tokens.take()
@@ -206,19 +221,32 @@ class RuleParser:
         tokens = self._tokens
         kind, position = tokens.kind(), tokens.position()
         if kind == "number":
-            return _number(tokens.take(), 1, position)
+            return self._number(1, position)
         if kind == "string":
             return Constant(unquote(tokens.take()), position)
         if kind == "name":
             return self._named(tokens.take(), position)
+        if kind == "[" and not tokens.textbook:
+            return Compound("", self.parenthesised(self._term, "[]"), position)
+        if tokens.accept("$"):
+            if tokens.kind() != "name":
+                raise outside_core("the counter `$`", position)
+            branch = f"${tokens.qualified_name('a branch')}"
+            return Compound(branch, self.parenthesised(self._term) if tokens.kind() == "(" else (), position)
         if tokens.accept("-"):
             if tokens.kind() == "number" and tokens.kind(1) != "^":
-                return _number(tokens.take(), -1, position)
+                return self._number(-1, position)
             return Operation("neg", (self._term(PRECEDENCE["neg"]),), position)
         tokens.expect("(", "a term")
         term = self._term()
         tokens.expect(")")
         return term
+
+    def _number(self, sign: int, position: Position) -> Constant:
+        constant = _number(self._tokens.take(), sign, position)
+        if self._tokens.textbook and type(constant.value) is not int:
+            raise outside_core("floats and unsigned numbers, in a program without .decl", position)
+        return constant
 
     def _named(self, name: str, position: Position) -> Term:
         tokens = self._tokens
@@ -230,11 +258,11 @@ class RuleParser:
             and following in _TERM_STARTS
             and not tokens.encloses_comma(guess=name in ("min", "max"))
         ):
-            if name == "mean":
-                raise outside_core("floats, which the aggregate mean gives", position)
             return Aggregate(name, self._term(), self._aggregated(), position)
-        if name in _FOREIGN_WORDS and not tokens.textbook:
-            raise outside_core(_FOREIGN_WORDS[name], position)
+        if name == "nil" and not tokens.textbook:
+            return Compound(name, (), position)
+        if name in PREFIXES and not tokens.textbook:
+            return Operation(name, (self._term(PRECEDENCE["neg"]),), position)
         if following == "(":
             return self._cast(position) if name == "as" else self._call(name, position)
         if name == "_":
@@ -275,18 +303,22 @@ class RuleParser:
 
 
 def _number(text: str, sign: int, position: Position) -> Constant:
-    if text.isascii() and text.isdigit():
-        digits, base = text, 10
-    elif re.fullmatch("0x[0-9a-fA-F]+|0b[01]+", text):
-        digits, base = text[2:], 16 if text[1] == "x" else 2
-    elif "." in text:
-        raise outside_core("floats", position)
-    elif text.endswith("u"):
-        raise outside_core("unsigned numbers", position)
+    if re.fullmatch(r"[0-9]+\.[0-9]+", text):
+        if (number := single(sign * float(text))) in (inf, -inf):
+            raise Rejected("syntax", "this is too large for a float, which has 32 bits", position)
+        return Constant(number, position)
+    if re.fullmatch(r"([0-9]{1,3}\.){3}[0-9]{1,3}", text):
+        # An IPv4 address.
+        text = str(sum([int(part) << 8 * place for place, part in enumerate(text.split(".")[::-1])]))
+    digits = text.removesuffix("u")
+    if digits.isascii() and digits.isdigit():
+        base = 10
+    elif re.fullmatch("0x[0-9a-fA-F]+|0b[01]+", digits):
+        digits, base = digits[2:], 16 if text[1] == "x" else 2
     else:
         raise Rejected("syntax", f"{text[:30]} is not a number", position)
     # Forty digits are out of range in any base, and Python refuses to convert thousands.
     value = sign * int(digits.lstrip("0")[:40] or "0", base)
-    if not MIN_NUMBER <= value <= MAX_NUMBER:
-        raise Rejected("syntax", f"numbers have 32 bits: from {MIN_NUMBER} to {MAX_NUMBER}", position)
-    return Constant(value, position)
+    if not (0 if text.endswith("u") else MIN_NUMBER) <= value <= MAX_UNSIGNED:
+        raise out_of_range(position)
+    return Constant(Unsigned(value) if text.endswith("u") else value, position)

@@ -10,7 +10,6 @@ from itertools import count
 from twinrun.languages.datalog.syntax import (
     Atom,
     Comparison,
-    Constant,
     Group,
     Literal,
     Program,
@@ -19,6 +18,7 @@ from twinrun.languages.datalog.syntax import (
     Truth,
     Variable,
     Wildcard,
+    term_of,
 )
 from twinrun.languages.datalog.walk import (
     Node,
@@ -38,12 +38,14 @@ def substituted(program: Program, relation: str) -> Program | None:
     if (
         relation in (*program.outputs, *program.sizes, *[table.relation for table in program.tables])
         or any(atom.relation == relation for rule in own for atom in atoms_of(rule))
+        or any(rule.heads[0].relation == relation for rule in program.subsumptions)
+        or relation in dict(program.limits)
         or any(declared.eqrel and declared.name == relation for declared in program.declarations)
     ):
         return None
     for fact in program.facts:
         if fact.relation == relation:
-            own.append(Rule((Atom(relation, tuple(map(Constant, fact.row)), fact.position),), ()))
+            own.append(Rule((Atom(relation, tuple(map(term_of, fact.row)), fact.position),), ()))
 
     def expand_in(rule: Rule) -> Rule:
         taken = set(variable_names([*rule.heads, *rule.body]))
@@ -65,6 +67,7 @@ def substituted(program: Program, relation: str) -> Program | None:
         program,
         facts=tuple([fact for fact in program.facts if fact.relation != relation]),
         rules=tuple([expand_in(rule) for rule in others if rule.heads]),
+        subsumptions=tuple(map(expand_in, program.subsumptions)),
     )
 
 

@@ -17,6 +17,7 @@ from twinrun.languages.datalog.syntax import (
     Term,
     Variable,
 )
+from twinrun.languages.datalog.values import Value
 from twinrun.languages.datalog.walk import Node, descendants
 from twinrun.languages.source import Position
 
@@ -39,8 +40,8 @@ def with_declarations(program: Program) -> Program:
     return replace(program, declarations=inference.declarations(), outputs=tuple(derived))
 
 
-def _kind(value: int | str) -> str:
-    return "number" if isinstance(value, int) else "symbol"
+def _kind(value: Value) -> str:
+    return "symbol" if isinstance(value, str) else "number"
 
 
 class _Inference:
@@ -72,8 +73,10 @@ class _Inference:
             case Match(pattern, text):
                 self._unite(_slot(pattern, rule), "symbol")
                 self._unite(_slot(text, rule), "symbol")
-            case Operation("strlen", args):
+            case Operation("strlen" | "substr", args):
                 self._unite(_slot(args[0], rule), "symbol")
+            case Operation("to_string" | "to_number"):
+                pass
             case Operation(_, args) | Range(args):
                 for arg in args:
                     self._unite(_slot(arg, rule), _slot(node, rule))
@@ -109,7 +112,7 @@ def _slot(term: Term | None, rule: int) -> _Slot | None:
             return _kind(value)
         case Operation("min" | "max", (inner, *_)) | Aggregate("min" | "max", inner) | Cast(inner):
             return _slot(inner, rule)
-        case Operation("cat"):
+        case Operation("cat" | "substr" | "to_string"):
             return "symbol"
         case Operation() | Aggregate() | Range():
             return "number"

@@ -18,7 +18,7 @@ _BATCH = 2048
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 _COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
 _DECLARATION = re.compile(
-    rf"{_STRING}|'[^'\n]*'|{_COMMENT}|/\*[\s\S]*|^[ \t]*%.*|(\.decl\b)\s*(?:/[*/]|[\w?.]+\s*[(,/])",
+    rf"{_STRING}|'[^'\n]*'|{_COMMENT}|/\*[\s\S]*|^[ \t]*%.*|(\.decl\b)\s*(?:/[*/]|[\w?.]+\s*[(,/=])",
     re.MULTILINE,
 )
 _DIRECTIVES = (
@@ -27,7 +27,7 @@ _DIRECTIVES = (
 )
 _TOKEN = r"""(?:\s+|{comment})*+(?:
     (?P<name>{name})
-  | (?P<number>[0-9]\w*(?:\.[0-9]+)?)
+  | (?P<number>[0-9]\w*(?:\.[0-9]+(?:\.[0-9]+\.[0-9]+)?)?)
   | (?P<string>{string})
   | (?P<directive>\.(?:{directives})(?![\w?(]))
   | (?P<mark>{marks}:-|<:|!=|<=|>=|/\*|\S)
@@ -44,10 +44,7 @@ _TEXTBOOK_SPELLINGS = {
 }  # fmt: skip
 _UNCLOSED = {'"': "this string is never closed", "/*": "this comment is never closed"}
 _FOREIGN_MARKS = {
-    "#": "the C preprocessor",
-    "[": "records",
-    "$": "algebraic types and the counter `$`",
-    "@": "user-defined functors and annotations",
+    "@": "user-defined functors",
     **dict.fromkeys(("?-", "?"), "queries (every derived relation is an output)"),
 }
 
@@ -124,7 +121,7 @@ class Tokens:
             return self._texts[self._reached(ahead)]
 
     def position(self) -> Position:
-        return Position(self.source, self._offsets[self._reached(0)])
+        return self.source.at(self._offsets[self._reached(0)])
 
     def take(self) -> str:
         text = self.text()
@@ -140,6 +137,11 @@ class Tokens:
         if self.kind() != kind:
             raise self.unexpected(wanted or repr(kind))
         return self.take()
+
+    def skip_annotations(self) -> None:
+        """`@[...]` and `@![...]` are for other tools."""
+        while self.kind() == "@" and self.kind(opening := 1 + (self.kind(1) == "!")) == "[":
+            self.index += max(self.after_parentheses(opening), 1)
 
     def unexpected(self, wanted: str) -> Rejected:
         if self.kind() in _FOREIGN_MARKS:
@@ -192,9 +194,9 @@ class Tokens:
     def _pair_brackets(self) -> None:
         opened = self._opened
         for index, kind in enumerate(self._kinds[self._paired :], self._paired):
-            if kind in ("(", "{"):
+            if kind in ("(", "{", "["):
                 opened.append(index)
-            elif opened and kind in (")", "}"):
+            elif opened and kind in (")", "}", "]"):
                 self._closing[opened.pop()] = index
             elif opened and kind == ",":
                 self._with_comma.add(opened[-1])

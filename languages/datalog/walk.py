@@ -7,7 +7,9 @@ from twinrun.languages.datalog.syntax import (
     Atom,
     Cast,
     Comparison,
+    Compound,
     Constant,
+    Contains,
     Group,
     Literal,
     Match,
@@ -28,7 +30,7 @@ _LEAVES = frozenset([Variable, Constant, Wildcard])
 
 def children(node: Node) -> tuple[Node, ...]:
     match node:
-        case Atom() | Operation() | Range():
+        case Atom() | Operation() | Range() | Compound():
             return node.args
         case Comparison():
             return node.left, node.right
@@ -40,6 +42,8 @@ def children(node: Node) -> tuple[Node, ...]:
             return tuple([literal for branch in node.branches for literal in branch])
         case Match():
             return node.pattern, node.text
+        case Contains():
+            return node.part, node.text
         case Cast():
             return (node.term,)
     return ()
@@ -66,6 +70,25 @@ def variable_names(roots: Iterable[Node]) -> list[str]:
     return list(dict.fromkeys([node.name for node in descendants(roots) if isinstance(node, Variable)]))
 
 
+def bindable_names(body: Iterable[Literal]) -> set[str]:
+    """The variables that stand where a conjunction can bind them."""
+    places: list[Term] = []
+    pending = [(True, literal) for literal in body]
+    for holds, literal in pending:
+        if isinstance(literal, Not):
+            pending.append((not holds, literal.literal))
+        elif isinstance(literal, Group):
+            pending += [(holds, part) for branch in literal.branches for part in branch]
+        elif isinstance(literal, Atom) and holds:
+            places += literal.args
+        elif isinstance(literal, Comparison) and literal.op == ("=" if holds else "!="):
+            places += [literal.left, literal.right]
+    for term in places:
+        if isinstance(term, Compound):
+            places += term.args
+    return {term.name for term in places if isinstance(term, Variable)}
+
+
 def transform_rule(rule: Rule, change: Callable[[Node], Node]) -> Rule:
     """Apply `change` to every term and literal, children first. Each must stay what it is of the two."""
-    return Rule(rewrite(rule.heads, change), rewrite(rule.body, change))
+    return Rule(rewrite(rule.heads, change), rewrite(rule.body, change), rule.plan)

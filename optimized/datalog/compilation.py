@@ -13,12 +13,13 @@ from twinrun.languages.datalog.syntax import Comparison, Constant, Operation, Te
 from twinrun.optimized.datalog import functors, limits
 from twinrun.optimized.datalog.database import Database
 from twinrun.optimized.datalog.interpreter import Interpreter
+from twinrun.optimized.datalog.matching import matches
 from twinrun.optimized.datalog.plans import Assign, Enumerate, Fold, Plan, Scan, Step, all_steps
 from twinrun.optimized.datalog.semi_naive import Runner
 
 _MOST_LOOPS = 18
 """CPython refuses more than 20 nested blocks. A plan with more loops is interpreted."""
-_PARTIAL = ("/", "%", "^")
+_TOTAL = ("neg", "min", "max", "strlen", "pack")
 
 
 def compile_plan(plan: Plan, database: Database) -> Runner:
@@ -65,7 +66,9 @@ class _Writer:
                 case Comparison(op, left, right):
                     self._require(f"{self._value(left)} {'==' if op == '=' else op} {self._value(right)}")
                 case Matching(pattern, text, wanted):
-                    call = f"{self._global(functors.matches)}({self._value(pattern)}, {self._value(text)})"
+                    call = (
+                        f"{self._global(matches)}({self._value(pattern)}, {self._value(text)}, meter.spend)"
+                    )
                     self._require(f"{call} is {wanted}")
                 case Enumerate():
                     self._enumerate(step)
@@ -139,10 +142,10 @@ class _Writer:
         if term.op in ("+", "-", "*"):
             return self._temporary(f"({args[0]} {term.op} {args[1]} + 0x80000000 & 0xFFFFFFFF) - 0x80000000")
         result = self._temporary(f"{self._global(functors.OPERATIONS[term.op])}{_tuple(args)}")
-        if term.op in _PARTIAL:
-            self._require(f"{result} is not None")
-        elif term.op == "cat":
+        if term.op == "cat":
             self._spend(f"len({result}) >> 4")
+        elif term.op not in _TOTAL:
+            self._require(f"{result} is not None")
         return result
 
     def _spend(self, work: str) -> None:

@@ -15,7 +15,11 @@ def rewrite(rules: Rules, context: Context) -> Rules:
         if len(clauses) == 1 and name not in rules.given and not rules.relations[name].eqrel:
             source = _source(clauses[0])
             # One member of a cycle of copies has to stay, to be the empty original of the others.
-            if source is not None and _original(source, copied) != name:
+            if (
+                source is not None
+                and not rules.relations[name].in_rounds
+                and _original(source, copied) != name
+            ):
                 copied[name] = source
     if not copied:
         return rules

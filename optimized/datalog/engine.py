@@ -14,7 +14,7 @@ from twinrun.languages.datalog.analysis import analyse
 from twinrun.languages.datalog.rows import Rows
 from twinrun.languages.datalog.syntax import Program
 from twinrun.languages.outcome import Outcome
-from twinrun.optimized.datalog import SWITCHES, limits, semi_naive
+from twinrun.optimized.datalog import SWITCHES, limits, rounds, semi_naive
 from twinrun.optimized.datalog.compilation import compile_plan
 from twinrun.optimized.datalog.database import Database
 from twinrun.optimized.datalog.interpreter import Interpreter
@@ -85,6 +85,11 @@ class _Ladder:
         context, allowances = self._context, self._allowances
         plans = len(fixpoint.base) + len(fixpoint.recursive)
         compiles, may_go_native = context.enabled("compilation"), context.enabled("native")
+        if self._database.relations[fixpoint.relations[0]].in_rounds:
+            self._in_rounds(
+                fixpoint, compiles and self._allowances.interpreted < sum(fixpoint.sizes.values())
+            )
+            return
         to_convert = self._rows_to_convert(fixpoint)
         allowance = allowances.interpreted * plans
         if compiles and to_convert < allowance and self._in_python(fixpoint, allowance, compiled=False):
@@ -97,6 +102,16 @@ class _Ladder:
         if may_go_native:
             context.fire("native-fallback")
         self._in_python(fixpoint, None, compiles)
+
+    def _in_rounds(self, fixpoint: Fixpoint, compiled: bool) -> None:
+        """Such a stratum cannot start again, so it stays in one back end."""
+        if compiled:
+            self._context.fire("compilation")
+            if self._context.enabled("native"):
+                self._context.fire("native-fallback")
+        self._database.meter.allow(None)
+        prepare = partial(compile_plan if compiled else Interpreter, database=self._database)
+        rounds.saturate(fixpoint, self._database, prepare)
 
     def _rows_to_convert(self, fixpoint: Fixpoint) -> int:
         """Rows that Python would first have to turn into tuples, which is work too."""

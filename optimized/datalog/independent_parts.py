@@ -14,7 +14,7 @@ def rewrite(rules: Rules, context: Context) -> Rules:
     clauses: list[Clause] = []
     made: dict[str, Relation] = {}
     for clause in rules.all_clauses():
-        if parts := _independent_parts(clause):
+        if not rules.relations[clause.head.relation].in_rounds and (parts := _independent_parts(clause)):
             body = dict(enumerate(clause.body))
             for places in parts:
                 flag = Atom(f"part${len(made)}", ())

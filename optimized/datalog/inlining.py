@@ -65,6 +65,7 @@ def _candidates(rules: Rules, strata: Sequence[Stratum]) -> set[str]:
         name
         for name, own in rules.clauses.items()
         if name not in recursive and name not in rules.given and not rules.relations[name].eqrel
+        if not rules.relations[name].in_rounds
         if rules.relations[name].inline or (readers[name] == 1 and name in read_once_each and _is_a_view(own))
     }
 

@@ -1,6 +1,6 @@
 """The first back end: it walks a plan as it stands, so a small program waits for no compiler."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from twinrun.languages.datalog.core import Matching
@@ -8,6 +8,7 @@ from twinrun.languages.datalog.rows import Row, Rows
 from twinrun.languages.datalog.syntax import Comparison, Constant, Operation, Term, Variable
 from twinrun.optimized.datalog import functors, limits
 from twinrun.optimized.datalog.database import Database
+from twinrun.optimized.datalog.matching import matches
 from twinrun.optimized.datalog.plans import Assign, Enumerate, Fold, Plan, Scan, Step
 
 
@@ -66,7 +67,8 @@ class Interpreter:
             case Enumerate():
                 return self._bindings[step.range.variable] in self._numbers(step)
             case Matching():
-                return functors.matches(self._value(step.pattern), self._value(step.text)) == step.wanted
+                pattern, text = self._value(step.pattern), self._value(step.text)
+                return None not in (pattern, text) and matches(pattern, text, self._spend) == step.wanted
 
     def _candidates(self, scan: Scan) -> Rows:
         store = self._database.store(scan.relation)
@@ -91,7 +93,7 @@ class Interpreter:
             if not tests or all([row[column] == self._value(term) for column, term in tests]):
                 yield True
 
-    def _numbers(self, step: Enumerate) -> range:
+    def _numbers(self, step: Enumerate) -> Iterable[Any]:
         bounds = [self._value(term) for term in (step.range.start, step.range.stop, step.range.step) if term]
         return range(0) if None in bounds else functors.numbers(*bounds)
 

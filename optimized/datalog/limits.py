@@ -40,6 +40,11 @@ class Meter:
         self._handover = sys.maxsize if work is None else self.work + work
         self.settle()
 
+    def spend(self, work: int) -> None:
+        self.left -= work
+        if self.left < 0:
+            self.settle()
+
     def charge_native(self, work: int) -> None:
         """Fuel is there to bound time, so work in machine code takes only a share of it."""
         self.left -= work

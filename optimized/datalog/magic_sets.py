@@ -41,6 +41,7 @@ class _Call:
 
 def rewrite(rules: Rules, strata: Sequence[Stratum], context: Context) -> Rules:
     whole = {*rules.wanted.values(), *[name for name in rules.clauses if rules.relations[name].eqrel]}
+    whole |= dependencies(rules, [name for name in rules.clauses if rules.relations[name].in_rounds])
     if whole.issuperset(rules.clauses):
         return rules
     rewriter = _Rewriter(rules, whole)

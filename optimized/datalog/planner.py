@@ -85,7 +85,7 @@ class Planner:
     def _fold(self, aggregation: Aggregation, bound: set[str]) -> list[Step]:
         name, target = aggregation.variable, aggregation.target
         steps = self._steps(list(aggregation.body), set(aggregation.outer))
-        counts = aggregation.op in ("count", "sum")
+        counts = aggregation.op not in ("min", "max")
         self._mark_existence_checks(steps, aggregation.local if counts or target is None else [target])
         # Only a wildcard lets two rows give the same solution.
         atoms = [atom for atom in aggregation.body if isinstance(atom, Atom)]

@@ -29,6 +29,15 @@ class RowSet:
             _extend(index, columns, new)
         return bool(new)
 
+    def remove(self, rows: set[Row]) -> None:
+        if not rows:
+            return
+        self.delta = set(self.delta) - rows
+        self.rows -= rows
+        for columns, index in self._indexes.items():
+            for key in set(map(itemgetter(*columns), rows)):
+                index[key] = [row for row in index[key] if row not in rows]
+
     def renew(self) -> None:
         """Count every row as new."""
         self.delta = self.rows

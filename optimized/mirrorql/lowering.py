@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from twinrun.languages.context import Context
+from twinrun.languages.datalog.patterns import PYTHON
 from twinrun.languages.mirrorql import syntax
 from twinrun.languages.mirrorql.syntax import Binder, Expr, Formula, Predicate, Type, type_of
 from twinrun.optimized.mirrorql import division
@@ -95,7 +96,11 @@ class Lowering:
                 failing = syntax.Not(body)
                 self._negation(syntax.Exists(binders, syntax.And((guard, failing)) if guard else failing))
             case syntax.Matches(subject, pattern):
-                self._goals.append(test("matches", self._term(subject), self._term(pattern)))
+                text, own = self._term(subject), self._term(pattern)
+                marked = (
+                    Const(f"{PYTHON}{own.value}") if isinstance(own, Const) else op("cat", Const(PYTHON), own)
+                )
+                self._goals.append(test("matches", text, marked))
             case syntax.Truth(False):
                 self._goals.append(NEVER)
 

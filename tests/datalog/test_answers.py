@@ -101,8 +101,8 @@ def test_the_layout_of_souffles_tests():
 
 
 def test_a_suites_program_outside_the_core_is_unsupported():
-    with pytest.raises(Unsupported, match="floats"):
-        suite_example(".decl p(a: float)\n.output p").load()
+    with pytest.raises(Unsupported, match="choice"):
+        suite_example(".decl p(a: number) choice-domain a\n.output p").load()
 
 
 @pytest.mark.parametrize(

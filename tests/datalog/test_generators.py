@@ -6,6 +6,7 @@ import pytest
 from datalog_cases import LANGUAGE, generated, read, run
 
 from twinrun.generators.choices import SeededChoices
+from twinrun.languages.datalog import macros
 from twinrun.languages.datalog.analysis import analyse, is_valid
 from twinrun.languages.datalog.core import Absence, Aggregation
 from twinrun.languages.datalog.syntax import Atom, Comparison, Constant, Variable, Wildcard
@@ -90,7 +91,7 @@ def test_reduction_steps_stay_valid_and_read_back():
 
 
 def verdicts(law, engine):
-    for seed, case in enumerate(productive()[:80]):
+    for seed, case in enumerate(productive()[: 240 if law.name == "nothing-subsumed" else 80]):
         try:
             yield law.check(Trial(case, engine(case), SeededChoices(seed), engine, LANGUAGE.compare))
         except NotApplicable:
@@ -105,7 +106,20 @@ def fickle(program):
     return Outcome("ok", {name: set() for name in outcome.value})
 
 
-@pytest.mark.parametrize("law", LANGUAGE.laws, ids=lambda law: law.name)
+def test_the_law_of_macros_catches_a_wrong_preprocessor(monkeypatch):
+    """The engine is given the same program, so only shared code can break it."""
+    [law] = [law for law in LANGUAGE.laws if law.name == "macros"]
+    assert set(islice(verdicts(law, run), 10)) == {None}
+    expand = macros.expand
+    monkeypatch.setattr(
+        macros, "expand", lambda *args: [("2" if t == "1" else t, p) for t, p in expand(*args)]
+    )
+    assert any(verdicts(law, run))
+
+
+@pytest.mark.parametrize(
+    "law", [law for law in LANGUAGE.laws if law.name != "macros"], ids=lambda law: law.name
+)
 def test_a_law_holds_for_the_reference_and_catches_a_fickle_engine(law):
     held = list(verdicts(law, run))
     assert len(held) >= 10

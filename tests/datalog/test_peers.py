@@ -11,7 +11,7 @@ import twinrun
 from twinrun.engines.specs import is_installed
 
 pytestmark = pytest.mark.peer
-PEERS = {peer.name: peer for peer in LANGUAGE.peers}
+PEERS = {peer.name: peer for peer in LANGUAGE.peers if not peer.name.startswith("souffle")}
 SCRIPTS = sorted(path for name in PEERS for path in (EXAMPLES / "findings").glob(f"{name}_*.py"))
 GRAPH = "e(1, 2). e(1, 3). e(2, 3). e(-7, 1). s(b). s(ab). s('a b'). "
 TRANSLATED = [

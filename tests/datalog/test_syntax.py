@@ -52,6 +52,8 @@ def test_generated_programs_read_back():
 
 def test_generated_programs_read_back_from_textbook_syntax():
     for program in generated()[::4]:
+        if LANGUAGE.features_of(program) & LANGUAGE.later:
+            continue
         text, rules = in_textbook_syntax(program)
         parsed = read(text)
         assert (parsed.facts, parsed.rules) == (program.facts, rules), text
@@ -90,18 +92,10 @@ def test_any_symbol_reads_back(symbol):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        (".type Pair = [a: number, b: number]", "records"),
-        ("p(x) :- x = nil.", "records"),
-        (".type Shape = Dot {} | Line {n: number}", "algebraic types"),
-        ("p($Dot).", "algebraic types"),
-        (".comp Graph {}", "components"),
-        (".decl q(a: float)", "floats"),
-        ("p(1.5).", "floats"),
-        ("p(mean x : p(x)).", "floats"),
-        ("p(x) <= p(y) :- x < y.", "subsumption"),
+        (".lattice L<> {}", "lattices"),
+        ("p($).", "the counter"),
+        ("p(autoinc()).", "the functor autoinc"),
         (".decl q(a: number) choice-domain a", "choice"),
-        ('#include "other.dl"', "the C preprocessor"),
-        ("p(1 band 2).", "the operator band"),
         ('p(ord("a")).', "the functor ord"),
         ("p(@f(1)).", "user-defined functors"),
     ],
@@ -119,7 +113,8 @@ def test_what_lies_outside_is_refused_by_name(text, name):
         (f"{HEAD}p(1)", "3:5: unexpected end of input; expected ':-' or '.'"),
         (f'{HEAD}p("a).', "3:3: this string is never closed"),
         (f"{HEAD}/* p(1).", "3:1: this comment is never closed"),
-        (f"{HEAD}p(2147483648).", "3:3: numbers have 32 bits"),
+        (f"{HEAD}p(2147483648).", "3:1: numbers have 32 bits"),
+        (f"{HEAD}p(4294967296).", "3:3: numbers have 32 bits"),
         (f"{HEAD}.ouput p", "3:1: unknown directive .ouput; did you mean"),
         ("p(f(a)).", "1:3: f is no function, and atoms do not nest"),
         ("p(a).\n?- p(X).", "2:1: not supported: queries"),

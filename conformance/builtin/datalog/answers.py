@@ -1,13 +1,18 @@
 """Answers compared, and to and from JSON."""
 
 import heapq
+import math
+from itertools import chain
 from typing import Any
 
+from twinrun.languages.datalog.components import flattened
 from twinrun.languages.datalog.declarations import Schema
 from twinrun.languages.datalog.printer import show_row
 from twinrun.languages.datalog.rows import Answer, Row, Rows
 from twinrun.languages.datalog.syntax import Program
+from twinrun.languages.datalog.values import NIL, Record, Value
 from twinrun.languages.outcome import Outcome
+from twinrun.languages.source import Rejected
 from twinrun.model.verdict import AGREE, Verdict, brief, compare_outcomes, disagree
 
 _ROWS_SHOWN = 6
@@ -61,9 +66,37 @@ def _names(answer: Answer) -> str:
 
 def to_json(answer: Answer) -> dict[str, Any]:
     return {
-        name: rows if isinstance(rows, int) else list(map(list, sorted(rows)))
-        for name, rows in answer.items()
+        name: rows if isinstance(rows, int) else _rows_to_json(sorted(rows)) for name, rows in answer.items()
     }
+
+
+def _rows_to_json(rows: list[Row]) -> list[list[Any]]:
+    if not {int, str}.issuperset(map(type, chain.from_iterable(rows))):
+        return [list(map(cell_to_json, row)) for row in rows]
+    return list(map(list, rows))
+
+
+def cell_to_json(cell: Value) -> Any:
+    """A record is an array, `nil` is null, and a branch is `{"$Name": [...]}`. An infinity is a string."""
+    if isinstance(cell, Record):
+        fields = list(map(cell_to_json, cell.fields))
+        return None if cell == NIL else {cell.branch: fields} if cell.branch else fields
+    if isinstance(cell, int):
+        return int(cell)
+    return str(cell) if isinstance(cell, float) and math.isinf(cell) else cell
+
+
+def _cell_from_json(cell: Any, sort: str, schema: Schema) -> Value:
+    if type(cell) is dict and len(cell) == 1:
+        [(branch, fields)] = cell.items()
+    elif cell is None or isinstance(cell, list | tuple):
+        branch, fields = ("nil", []) if cell is None else ("", cell)
+    elif type(cell) in (int, str, float) and cell == cell:
+        return schema.fitted(float(cell) if sort == "float" and cell in ("inf", "-inf") else cell, sort, None)
+    else:
+        raise ValueError
+    sorts = schema.fields(sort, branch, len(fields), None)
+    return Record(branch, tuple([_cell_from_json(*pair, schema) for pair in zip(fields, sorts, strict=True)]))
 
 
 def from_json(program: Program, value: Any) -> Answer:
@@ -85,14 +118,23 @@ def from_json(program: Program, value: Any) -> Answer:
 
 
 def _typed_rows(name: str, rows: list[object], program: Program) -> list[Row]:
-    declaration = next((declared for declared in program.declarations if declared.name == name), None)
+    flat = flattened(program)
+    declaration = next((declared for declared in flat.declarations if declared.name == name), None)
     if declaration is None:
         raise ValueError(f"{name} is not declared")
-    kinds = Schema(Program(types=program.types, declarations=(declaration,))).relations[name].kinds
-    types = [int if kind == "number" else str for kind in kinds]
+    schema = Schema(Program(types=flat.types, declarations=(declaration,)))
+    sorts = schema.sorts[name]
+    plain = [{"number": int, "symbol": str}.get(sort) for sort in sorts]
     typed = []
     for row in rows:
-        if not isinstance(row, list | tuple) or list(map(type, row)) != types:
-            raise ValueError(f"a row of {name} must be [{', '.join(kinds)}], not {brief(repr(row))}")
+        try:
+            if not isinstance(row, list | tuple):
+                raise ValueError
+            if list(map(type, row)) != plain:
+                row = [_cell_from_json(*pair, schema) for pair in zip(row, sorts, strict=True)]
+        except (ValueError, TypeError, OverflowError, Rejected):
+            raise ValueError(
+                f"a row of {name} must be [{', '.join(sorts)}], not {brief(repr(row))}"
+            ) from None
         typed.append(tuple(row))
     return typed

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
 
+from twinrun.builtin.datalog import rewriting_laws
 from twinrun.builtin.datalog.answers import compare_answers, listed
 from twinrun.generators.datalog.edits import with_nodes, with_relations_renamed, with_variables_renamed
 from twinrun.generators.datalog.features import features_of
 from twinrun.generators.datalog.vocabulary import variable
 from twinrun.languages.datalog.analysis import analyse, is_valid
+from twinrun.languages.datalog.declarations import Schema
 from twinrun.languages.datalog.rows import Answer, Row, Value
 from twinrun.languages.datalog.syntax import (
     Atom,
@@ -21,6 +23,7 @@ from twinrun.languages.datalog.syntax import (
     Variable,
     with_tables_as_facts,
 )
+from twinrun.languages.datalog.values import Record
 from twinrun.languages.datalog.walk import Node, atoms_of, variable_names
 from twinrun.model.law import Law, NotApplicable, Trial
 
@@ -84,7 +87,7 @@ def _copy(trial: Trial[Program]) -> str | None:
 
 def _more_facts(trial: Trial[Program]) -> str | None:
     program, answer = _monotonic(trial), _answer(trial)
-    if not program.facts:
+    if not program.facts or any([isinstance(cell, Record) for fact in program.facts for cell in fact.row]):
         raise NotApplicable
     values: dict[type, list[Value]] = {}
     for value in [value for fact in program.facts for value in fact.row]:
@@ -108,7 +111,7 @@ def _more_atoms(trial: Trial[Program]) -> str | None:
     if not places:
         raise NotApplicable
     index, atom = trial.choices.pick(places)
-    kinds = analyse(program).relations[atom.relation].kinds
+    kinds = Schema(program).sorts[atom.relation]
     alike = [[arg for arg, other in zip(atom.args, kinds, strict=True) if other == kind] for kind in kinds]
     rule = program.rules[index]
     longer = Rule(rule.heads, (*rule.body, Atom(atom.relation, tuple(map(trial.choices.pick, alike)))))
@@ -261,15 +264,28 @@ def _with_copy(trial: Trial[Program], stem: str) -> tuple[Program, str, str]:
     return variant, original.name, copy.name
 
 
+def _flat(name: str, check: Callable[[Trial[Program]], str | None], any_round: bool = False) -> Law[Program]:
+    """A law for programs without components. Subsumption and limits need it to hold in `any_round`."""
+
+    def guarded(trial: Trial[Program]) -> str | None:
+        program = trial.case
+        if program.components or ((program.subsumptions or program.limits) and not any_round):
+            raise NotApplicable
+        return check(trial)
+
+    return Law(name, guarded)
+
+
 LAWS: tuple[Law[Program], ...] = (
     Law("reordering", _reordering, on_rejected=True),
-    Law("renaming", _renaming),
-    Law("repeated-atom", _repeated_atom),
-    Law("unused-relation", _unused_relation),
-    Law("copy", _copy),
-    Law("more-facts", _more_facts),
-    Law("more-atoms", _more_atoms),
-    Law("feedback", _feedback),
-    Law("rule-by-rule", _rule_by_rule),
-    Law("model", _model),
+    _flat("renaming", _renaming, any_round=True),
+    _flat("repeated-atom", _repeated_atom, any_round=True),
+    _flat("unused-relation", _unused_relation, any_round=True),
+    _flat("copy", _copy),
+    _flat("more-facts", _more_facts),
+    _flat("more-atoms", _more_atoms),
+    _flat("feedback", _feedback),
+    _flat("rule-by-rule", _rule_by_rule),
+    _flat("model", _model),
+    *rewriting_laws.LAWS,
 )

@@ -1,8 +1,9 @@
-"""Bugs that are planted in the optimized engine, to measure how soon generated cases catch them."""
+"""Bugs planted in the optimized engine and in shared code, to measure how soon cases catch them."""
 
 from twinrun.model.mutant import Mutant
 
 _PACKAGE = "twinrun.optimized.datalog"
+_SHARED = "twinrun.languages.datalog"
 _NATIVE = f"{_PACKAGE}.native"
 
 
@@ -232,5 +233,51 @@ MUTANTS = (
         witness="e(0, 1). e(1, 0). o(X, Y) :- e(Y, X).",
         culprit="bitmaps",
         tier="native",
+    ),
+    Mutant(
+        "datalog-negated-greater",
+        "the negation of > is taken to be <",
+        f"{_SHARED}.alternatives",
+        old='">": "<="',
+        new='">": "<"',
+        witness=_program("e(1). o(x) :- e(x), !(x > 1).", e=1, o=1),
+        culprit=None,
+    ),
+    Mutant(
+        "datalog-lost-dependency",
+        "stratification ignores the atoms of aggregates",
+        f"{_SHARED}.strata",
+        old='found += atoms_used(condition.body, "this aggregate")',
+        new="pass",
+        witness=_program("e(1). p(x) :- e(x), x > 0. o(n) :- n = count : p(_).", o=1, p=1, e=1),
+        culprit=None,
+    ),
+    Mutant(
+        "datalog-lone-wildcards",
+        "the wildcards of an aggregate's lone atom are projected away",
+        f"{_SHARED}.lowering",
+        old="if len(atoms) == 1:",
+        new="if False:",
+        witness=_program("e(1). e(2). o(n) :- n = count : e(_).", e=1, o=1),
+        culprit=None,
+    ),
+    Mutant(
+        "datalog-first-field",
+        "every field of a record is read from its first place",
+        f"{_PACKAGE}.functors",
+        old="record.fields[place]",
+        new="record.fields[0]",
+        witness=".type P = [a: number, b: number]\n.decl e(p: P)\n"
+        + _program("e([1, 2]). o(y) :- e([_, y]).", o=1),
+        culprit=None,
+    ),
+    Mutant(
+        "datalog-subsumed-rows-stay",
+        "a round removes only one of the rows that it subsumes",
+        f"{_PACKAGE}.rounds",
+        old="stores[name].remove(rows)",
+        new="stores[name].remove(set(sorted(rows)[:1]))",
+        witness=_program("o(1). o(2). o(3). o(x) <= o(y) :- x < y.", o=1),
+        culprit=None,
     ),
 )

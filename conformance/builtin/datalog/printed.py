@@ -4,8 +4,10 @@ That form cannot hold a symbol with a tab or a line end. A relation that has one
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from twinrun.languages.datalog.cells import read_cell, show_cell
+from twinrun.languages.datalog.components import flattened
 from twinrun.languages.datalog.declarations import Schema
 from twinrun.languages.datalog.rows import Answer, PrintableRows, Row, Rows, Value
 from twinrun.languages.datalog.syntax import Program
@@ -23,12 +25,14 @@ _BATCH = 10_000
 
 def render(program: Program, answer: Answer) -> Iterator[str]:
     """Rows are sorted, unless there are so many that nobody will read them."""
-    columns = {declaration.name: declaration.columns for declaration in program.declarations}
+    columns = {declaration.name: declaration.columns for declaration in flattened(program).declarations}
     for name, rows in answer.items():
         if not isinstance(rows, int):
             names = "\t".join([column.name for column in columns[name]])
             arity = len(columns[name])
             numeric = all([column.type == "number" for column in columns[name]])
+            if not numeric and any([not isinstance(cell, int | str) for cell in next(iter(rows), ())]):
+                rows = [tuple([c if isinstance(c, int) else show_cell(c) for c in row]) for row in rows]
             escaped = not numeric and _is_ambiguous(rows, arity)
             yield f"{_OPENING}\n{name}{_MARK * escaped}\n{names}\n{_RULER}\n"
             yield from _lines([tuple(map(_escaped, row)) for row in rows] if escaped else rows, arity)
@@ -47,14 +51,12 @@ def _is_ambiguous(rows: Rows, arity: int) -> bool:
 
 
 def _escaped(cell: Value) -> Value:
-    if isinstance(cell, int):
+    if not isinstance(cell, str):
         return cell
     return f"\\{cell}" if cell == _RULER else cell.translate(_ESCAPES)
 
 
-def _unescaped(cell: Value) -> Value:
-    if isinstance(cell, int):
-        return cell
+def _unescaped(cell: str) -> str:
     return re.sub(r"\\.", lambda found: _UNESCAPED.get(found[0], found[0]), cell)
 
 
@@ -70,7 +72,7 @@ def _lines(rows: Rows, arity: int) -> Iterator[str]:
 
 def read_printed(program: Program, text: str) -> Outcome:
     try:
-        relations = Schema(program).relations
+        schema = Schema(program)
     except Rejected:
         # The engine ran what it should have refused, and that is all there is to compare.
         return Outcome("ok", {})
@@ -81,13 +83,12 @@ def read_printed(program: Program, text: str) -> Outcome:
         name, _, count = line.partition("\t")
         if line == _OPENING:
             name = (heading := next(lines, "")).removesuffix(_MARK)
-            if name not in relations or name in answer:
+            if name not in schema.relations or name in answer:
                 raise ValueError(f"{name!r} is not a relation, or is printed twice")
             # Older versions of Soufflé print no column names.
             if next(lines, None) != _RULER and next(lines, None) != _RULER:
                 raise ValueError(f"the heading of {name} does not end in {_RULER}")
-            found = _read_rows(name, relations[name].kinds, lines)
-            answer[name] = found if name == heading else [tuple(map(_unescaped, row)) for row in found]
+            answer[name] = _read_rows(name, schema, lines, escaped=name != heading)
         elif name in program.sizes and count.isdecimal():
             counts[name] = int(count)
         elif line.strip():
@@ -98,15 +99,17 @@ def read_printed(program: Program, text: str) -> Outcome:
     return Outcome("ok", answer)
 
 
-def _read_rows(name: str, kinds: Sequence[str], lines: Iterator[str]) -> list[Row]:
+def _read_rows(name: str, schema: Schema, lines: Iterator[str], escaped: bool) -> list[Row]:
+    kinds = schema.sorts[name]
     rows: list[Row] = []
     for line in lines:
         if line == _RULER:
             return rows
         cells = [] if not kinds and line == "()" else line.split("\t")
         try:
+            pairs = zip(map(_unescaped, cells) if escaped else cells, kinds, strict=True)
             rows.append(
-                tuple([int(c) if kind == "number" else c for c, kind in zip(cells, kinds, strict=True)])
+                tuple([int(c) if kind == "number" else read_cell(c, kind, schema) for c, kind in pairs])
             )
         except ValueError:
             raise ValueError(f"a row of {name} must be ({', '.join(kinds)}), not {line[:60]!r}") from None

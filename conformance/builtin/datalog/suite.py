@@ -25,7 +25,7 @@ def read_examples(path: Path, inputs: Inputs) -> Sequence[Example[Program]]:
         return ()
     inputs = replace(inputs, options={"verbatim": "true", **inputs.options})
     try:
-        expected = _expected(parse_text(read_source(path, inputs.encoding)), path, inputs)
+        expected = _expected(parse_text(read_source(path, inputs.encoding), inputs), path, inputs)
     except Rejected as error:
         return [Example(path.stem, partial(_refuse, error), Outcome("ok", {}))]
     if not expected:

@@ -27,7 +27,7 @@ class Storage:
         self.heap = Heap(sizes)
         self.gauge = Gauge(database.meter)
         self.symbols = Symbols()
-        self.matcher = Matcher(self.symbols)
+        self.matcher = Matcher(self.symbols, database.meter)
         self.indexes_in_use: dict[Index, str] = {}
         """Those of the stratum that is being compiled, each with its relation."""
         self._database = database

@@ -23,7 +23,9 @@ class Terms:
         if isinstance(term, Variable):
             return self.bindings[term.name]
         if isinstance(term, Constant):
-            return str(term.value if isinstance(term.value, int) else self._symbols.numbers([term.value])[0])
+            return str(
+                term.value if isinstance(term.value, int) else self._symbols.numbers([str(term.value)])[0]
+            )
         assert isinstance(term, Operation)
         args = [self.value(arg, undefined) for arg in term.args]
         if term.op == "strlen":

@@ -3,7 +3,6 @@
 What it has no operator for (strings, ranges with steps, the corners of division) it asks of `_Functions`.
 """
 
-import re
 from typing import Any
 
 import clingo
@@ -11,6 +10,7 @@ import clingo
 from twinrun.builtin.datalog.peers.plain import Fold, Plain
 from twinrun.generators.datalog.features import features_of
 from twinrun.languages.context import Context
+from twinrun.languages.datalog import patterns
 from twinrun.languages.datalog.core import Absence, Aggregation, Condition, Enumeration, Matching
 from twinrun.languages.datalog.rows import Value
 from twinrun.languages.datalog.syntax import (
@@ -56,6 +56,7 @@ def _value(symbol: Any) -> Value:
 def _constant(value: Value) -> str:
     if isinstance(value, int):
         return f"({value + 1}-1)" if value == MIN_NUMBER else f"({value})"
+    assert isinstance(value, str), "clingo is given no later kind of value"
     if "\0" in value:
         raise Unsupported("NUL in a symbol", "clingo's strings end at a NUL")
     return str(clingo.String(value))
@@ -122,7 +123,7 @@ class _Printer:
             case Operation("neg", (operand,)):
                 return self._unsolvable(f"(0-{self._term(operand)})")
             case Operation(op, (left, right)) if op in _INFIX:
-                if op in _CORNERED and not (isinstance(right, Constant) and int(right.value) > 0):
+                if op in _CORNERED and not (isinstance(right, Constant) and int(str(right.value)) > 0):
                     return f"@{_CORNERED[op]}({self._term(left)},{self._term(right)})"
                 return self._unsolvable(f"({self._term(left)}{_INFIX[op]}{self._term(right)})")
             case Operation(op, args):
@@ -168,10 +169,8 @@ class _Functions:
         return clingo.Number(len(text.string.encode()))
 
     def matches(self, pattern: Any, text: Any) -> Any:
-        try:
-            return clingo.Number(int(re.fullmatch(pattern.string, text.string, re.ASCII) is not None))
-        except (re.error, OverflowError, ValueError):
-            return clingo.Number(0)
+        answer = patterns.matches(pattern.string, text.string, lambda steps: None)
+        return clingo.Number(2 if answer is None else int(answer))
 
     def range(self, start: Any, stop: Any, step: Any = None) -> Any:
         by = (1 if start < stop else -1) if step is None else step.number

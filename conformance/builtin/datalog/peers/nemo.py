@@ -63,7 +63,7 @@ def evaluate(program: Program, context: Context) -> Outcome:
 
 
 def _constant(value: Value) -> str:
-    if isinstance(value, int):
+    if not isinstance(value, str):
         return str(value)
     if not value.isprintable() or '"' in value or "\\" in value:
         raise Unsupported("symbols that need escapes", "Nemo's strings have no escapes")
