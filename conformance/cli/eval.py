@@ -65,7 +65,9 @@ def command(
         if is_inflating:
             from twinrun.oracle.derived import written_out
 
-            click.echo(written_out(language, _read(path, inputs.encoding), inputs).removesuffix("\n"))
+            click.echo(
+                written_out(language, _read(language, path, inputs.encoding), inputs).removesuffix("\n")
+            )
             return 0
         if language.project and (more or language.project.is_whole(path)):
             case = language.project.load((path, *more), inputs)

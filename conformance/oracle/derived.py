@@ -84,6 +84,7 @@ def written_out(language: Language[Any], source: Source, inputs: Inputs) -> str:
     """The text of the large case that a saved finding stands for."""
 
     def reference(case: object, fuel: int | None) -> Outcome:
+        assert language.reference, "a language with inflations has a reference of its own"
         return evaluate_safely(language.reference, case, Context(fuel=fuel or language.fuel))
 
     with headroom():
