@@ -84,7 +84,8 @@ class Comparison:
     def _described(self, outcome: Outcome) -> str:
         if outcome.status == "ok":
             return _quoted("".join(self._lines(outcome)))
-        return f"{_ending(outcome)} ({brief(outcome.message)})" if outcome.message else _ending(outcome)
+        said = f" ({brief(outcome.message)})" * (outcome.message not in ("", _ending(outcome)))
+        return _ending(outcome) + said
 
 
 def _without(lines: list[str], others: list[str]) -> list[str]:

@@ -22,6 +22,8 @@ from twinrun.model.digest import digest
 from twinrun.model.errors import UsageError
 from twinrun.model.settings import Settings
 from twinrun.oracle.target import Target
+from twinrun.reports.merge import combine
+from twinrun.reports.model import Run
 from twinrun.runner.invocation import Recorder
 from twinrun.runner.output import Output
 from twinrun.runner.schedule import CASES, Plan, Schedule, listed
@@ -117,4 +119,11 @@ def run_diff(
         )
 
     schedules = [Schedule(t, {CASES: plan(files[str(t.language)])}, independent=True) for t in targets]
-    return run_schedules(schedules, recorder, output, observe, generated=False)
+    conclusion = run_schedules(schedules, recorder, output, observe, generated=False)
+    # Text has a target for each extension, and they are one run.
+    runs: dict[tuple[str, str], Run] = {}
+    for run in conclusion.report.runs:
+        key = run.language, run.engine
+        runs[key] = combine(runs[key], run) if key in runs else run
+    conclusion.report.runs = list(runs.values())
+    return conclusion

@@ -7,7 +7,7 @@ runs only when those before it are stuck.
 import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from string import ascii_lowercase
 
 from twinrun.generators.text.blocks import Statement, reindented, statements
@@ -45,8 +45,8 @@ def reduction(text: str, cuts: Pass | None = None) -> Generator[str, bool, None]
         stage = stage + 1 if text is before else 0
 
 
-def _rank(text: str) -> tuple[int, int, str]:
-    return len("".join(text.split())), len(text), text
+def _rank(text: str) -> tuple[int, int, int, str]:
+    return len("".join(text.split())), len(text), text.count("\n"), text
 
 
 def _halvings(count: int) -> Iterator[tuple[int, int]]:
@@ -194,7 +194,7 @@ def _operands(text: str) -> Iterator[Edit]:
     counts = Counter(token.text for token in tokens)
     defined = [a.text for a, b in pairwise(tokens) if a.kind == "word" and b.text in ASSIGNMENTS]
     seen = set()
-    for token, following in zip(tokens, [*tokens[1:], None], strict=True):
+    for token, following in zip_longest(tokens, tokens[1:]):
         is_called = following is not None and following.text in ("(", ".", *ASSIGNMENTS)
         if token.kind == "word" and not is_called and (token.text in seen or counts[token.text] == 1):
             for new in ("0", "1", *[name for name in defined[:1] if name != token.text]):
@@ -251,3 +251,7 @@ def _spaces(text: str) -> Iterator[Edit]:
     """Only what a reader would not miss."""
     for pattern in (r"(?m)^\s*\n", r"(?m)[ \t]+$", r"(?<=\S )[ \t]+(?=\S)", r"\A[ \t]+"):
         yield tuple((*found.span(), "") for found in re.finditer(pattern, text))
+    for stranded in re.finditer(r"\b(?:let|var|val|local|const)(\n[ \t]*)", text):
+        yield ((*stranded.span(1), " "),)
+    for block in re.finditer(r"\{(\n[ \t]*)[^\n{}]{1,20}(\n[ \t]*)\}", text):
+        yield (*block.span(1), " "), (*block.span(2), " ")
