@@ -9,9 +9,19 @@ SWITCHES = ("fold", "shift", "identity", "invert", "branch", "unroll", "propagat
 KEYWORDS = {"let", "say", "if", "else", "for", "in", "fn", "and", "or", "not"}
 LEVELS = (("and", "or"), ("<", "<=", ">", ">=", "==", "!="), ("+", "-"), ("*", "/", "%"))
 OPERATORS = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.floordiv, "%": operator.mod},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"==": operator.eq, "!=": operator.ne, "and": lambda a, b: a and b, "or": lambda a, b: a or b},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.floordiv,
+    "%": operator.mod,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "and": lambda a, b: a and b,
+    "or": lambda a, b: a or b,
 }
 
 
@@ -165,7 +175,9 @@ class Machine:
         frame = {}
         for parameter, argument in zip(names, arguments, strict=True):
             # The bug: a later argument sees the parameters that were set before it.
-            frame[parameter] = self.value(argument, [frame, *scopes] if "inline" in self.on else scopes, depth)
+            frame[parameter] = self.value(
+                argument, [frame, *scopes] if "inline" in self.on else scopes, depth
+            )
         return self.value(body, [frame, *outer], depth)
 
 

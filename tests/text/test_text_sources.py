@@ -119,6 +119,8 @@ def test_reduction_unwraps_indented_blocks_and_keeps_the_syntax():
 
 def test_a_grammar_gives_steps_that_stay_in_the_language():
     text = "for i in 1 .. 2 { if i { say (i + 2) * 3; } }"
-    steps = [text[:a] + new + text[b:] for ((a, b, new),) in Parser(twinrun.Source(GRAMMAR.read_text())).cuts(text)]
+    steps = [
+        text[:a] + new + text[b:] for ((a, b, new),) in Parser(twinrun.Source(GRAMMAR.read_text())).cuts(text)
+    ]
     assert "if i { say (i + 2) * 3; }" in steps
     assert all(reference(step).status != "rejected" for step in steps)
