@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import TypeVar
 
 from twinrun.generators.reduction import deletions
@@ -140,5 +141,7 @@ def simpler_values(value: Value) -> Iterator[Value]:
             yield from [type(value)((*items[:index], x, *items[index + 1 :])) for x in simpler_values(item)]
     elif isinstance(value, str):
         yield from ["", "a", "b", *value[:3]]
+        # A pattern or a layout is a program of its own, of which one piece may matter.
+        yield from ["".join(fewer) for fewer in islice(deletions(tuple(value)), 40 * (len(value) > 2))]
     if not (isinstance(value, int) and value == 0):
         yield from (0, 1, -1)

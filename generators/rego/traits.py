@@ -21,6 +21,8 @@ def traits(case: s.Case) -> frozenset[str]:
 
 def _traits_of(node: object) -> Iterator[str]:
     match node:
+        case s.Call(("strings", "replace_n"), (s.Object(pairs), *_)) if s.Scalar("") in dict(pairs):
+            yield from ("strings.replace_n", "empty pattern")
         case s.Call(function, _) if (name := ".".join(function)) in SIGNATURES:
             yield "is_*" if name.startswith("is_") else "order" if name in _ORDERING else name
         case s.Binary(op, _, _):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from twinrun.builtin.rego.rewordings import REWORDINGS
+from twinrun.builtin.rego.identities import identities_hold
 from twinrun.engines.base import crashed
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached, Unsupported
@@ -208,5 +209,6 @@ LAWS = (
     Law("inhabits-its-type", _inhabits_its_type),
     Law("no-type-error", _meets_no_type_error),
     Law("residual-agrees", _residual_agrees),
+    Law("builtin-identities", identities_hold),
     *REWORDINGS,
 )

@@ -194,4 +194,20 @@ MUTANTS = (
         culprit=None,
     ),
     *SHARED_MUTANTS,
+    Mutant(
+        "rego-walk-short-path",
+        '`walk` gives a path only from the holder of a value',
+        f"{_PACKAGE}.structures",
+        old='visit((*path, key), inner)',
+        new='visit((key,), inner)',
+        witness=_case('p contains path if walk({"a": [1]}, [path, _])'),
+    ),
+    Mutant(
+        "rego-filter-array-by-number",
+        "JSON paths name an array's items by numbers, and not by numerals",
+        f"{_PACKAGE}.structures",
+        old='name = str(key) if kind is tuple else key',
+        new='name = key',
+        witness=_case('p := json.remove({"a": [1]}, ["a/0"])'),
+    ),
 )

@@ -14,6 +14,9 @@ from twinrun.languages.rego.signatures import SIGNATURES
 from twinrun.languages.rego.types import has_kind, show_type
 from twinrun.languages.rego.values import FALSE, TRUE, Number, Value
 
+LOCAL_ZONE = "the host's time zone"
+"""The kind of `Unsupported` for a call that asks for it."""
+
 _MODULES = {
     "regex.globs_match": "globs", "glob": "globs", "regex": "patterns", "yaml": "yaml_text",
     "json": "json_text", "base64": "encodings", "base64url": "encodings", "hex": "encodings",

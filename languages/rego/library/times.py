@@ -10,7 +10,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from twinrun.languages.outcome import Unsupported
-from twinrun.languages.rego.library import failure, int64, layouts, mistyped
+from twinrun.languages.rego.library import LOCAL_ZONE, failure, int64, layouts, mistyped
 from twinrun.languages.rego.values import Number, Value
 
 _SECOND = 10**9
@@ -39,7 +39,7 @@ def _zone(name: str) -> tzinfo:
     if name in ("", "UTC"):
         return UTC
     if name == "Local":
-        raise Unsupported("the host's time zone", 'the time zone "Local" depends on the host')
+        raise Unsupported(LOCAL_ZONE, 'the time zone "Local" depends on the host')
     if name not in _zone_names():
         raise failure("the time zone is unknown")
     with files("tzdata").joinpath(f"zoneinfo/{name}").open("rb") as file:

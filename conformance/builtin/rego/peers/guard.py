@@ -1,6 +1,12 @@
 """Keeps every builtin outside our scope, `http.send` among them, away from real engines."""
 
-from twinrun.languages.outcome import Unsupported
+from dataclasses import replace
+
+from twinrun.builtin.rego.comparison import FILE_FUEL
+from twinrun.languages.context import Context
+from twinrun.languages.rego.library import LOCAL_ZONE
+from twinrun.reference import rego as reference
+from twinrun.languages.outcome import Stop, Unsupported
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.signatures import SIGNATURES, is_out_of_scope
 from twinrun.languages.tree import nodes
@@ -22,6 +28,31 @@ def refuse_other_builtins(case: s.Case) -> None:
                 _vet(part.function, own)
             elif isinstance(part, s.With) and (names := s.names_of(part.value)):
                 _vet(names, own | variables if names[1:] else {names[0]})
+    _refuse_local_time(case)
+
+
+def refuse_missing(case: s.Case, missing: tuple[str, ...]) -> None:
+    """For an engine that has all but a few of the builtins of a feature."""
+    for name in sorted(_mentioned(case).intersection(missing)):
+        raise Unsupported(name, f"this engine does not have the builtin {name}")
+
+
+def _mentioned(case: s.Case) -> set[str]:
+    """The functions that a case calls, or may put in the place of others."""
+    parts = list(nodes((case.modules, case.query)))
+    called = [part.function for part in parts if isinstance(part, s.Call)]
+    stand_ins = [s.names_of(part.value) or () for part in parts if isinstance(part, s.With)]
+    return {".".join(names) for names in called + stand_ins}
+
+
+def _refuse_local_time(case: s.Case) -> None:
+    """The zone "Local" is the host's. The name may be computed, so the reference looks for it."""
+    if any(name.startswith("time.") for name in _mentioned(case)):
+        try:
+            reference.evaluate(replace(case, strict=False), Context(fuel=FILE_FUEL))
+        except Stop as stop:
+            if stop.kind == LOCAL_ZONE:
+                raise
 
 
 def _declared(node: object) -> list[str]:

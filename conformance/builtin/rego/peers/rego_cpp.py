@@ -8,6 +8,7 @@ from importlib.metadata import version as installed
 
 from regopy import Interpreter, LogLevel, Node, NodeKind, RegoError
 
+from twinrun.builtin.rego.peers.guard import refuse_missing
 from twinrun.builtin.rego.peers.plain import json_text, outcome, question, vetted
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.context import Context
@@ -19,6 +20,7 @@ from twinrun.languages.rego.values import UNDEFINED
 from twinrun.languages.source import Rejected
 
 _MESSAGE = re.compile(r"\(errormsg ([0-9]+):")
+_MISSING = ("strings.split_n",)
 
 
 def version() -> str:
@@ -27,6 +29,7 @@ def version() -> str:
 
 def evaluate(case: Case, context: Context) -> Outcome:
     case = vetted(case)
+    refuse_missing(case, _MISSING)
     query, single = question(case)
     interpreter = Interpreter()
     interpreter.log_level = LogLevel.NONE

@@ -9,6 +9,7 @@ from itertools import accumulate
 
 import regorus
 
+from twinrun.builtin.rego.peers.guard import refuse_missing
 from twinrun.builtin.rego.peers.plain import json_text, outcome, question, vetted
 from twinrun.engines.oneshot import UNKNOWN_ERROR
 from twinrun.languages.context import Context
@@ -40,6 +41,10 @@ _NO_LIMIT = 2**31 - 1
 _DEEPEST_EXPRESSION = 30
 _DEEPEST_DOCUMENT = 127
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"|([(\[{])|([)\]}])')
+_MISSING = (
+    "strings.split_n", "array.flatten", "regex.globs_match", "net.cidr_intersects",
+    "net.cidr_contains_matches", "net.cidr_merge",
+)  # fmt: skip
 
 
 def version() -> str:
@@ -48,6 +53,7 @@ def version() -> str:
 
 def evaluate(case: Case, context: Context) -> Outcome:
     case = vetted(case)
+    refuse_missing(case, _MISSING)
     query, single = question(case)
     modules = [show_module(module) for module in case.modules]
     try:
