@@ -20,6 +20,11 @@ def allow_text(characters: int) -> None:
         raise LimitReached("size", f"a computed string or value is limited to {MAX_TEXT:,} characters")
 
 
+def out_of_memory() -> LimitReached:
+    """For many results that are each within the limits."""
+    return LimitReached("size", "the computed values do not fit in memory")
+
+
 def allow_items(items: int) -> None:
     if items > MAX_RANGE:
         raise LimitReached("size", f"a computed collection is limited to {MAX_RANGE:,} members")

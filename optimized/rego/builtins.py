@@ -11,7 +11,7 @@ from twinrun.languages.documents import MAX_DIGITS
 from twinrun.languages.outcome import ProgramError
 from twinrun.languages.rego import library
 from twinrun.languages.rego.core import BUILTIN_ERROR, TYPE_ERROR
-from twinrun.languages.rego.limits import CHECKS
+from twinrun.languages.rego.limits import CHECKS, out_of_memory
 from twinrun.languages.rego.signatures import KEYED_MEMBER, MEMBER, SIGNATURES
 from twinrun.languages.rego.values import (
     FALSE,
@@ -72,6 +72,8 @@ def checked(name: str, strict: bool) -> Callable[..., MaybeValue]:
             if strict:
                 raise ProgramError(error.kind, f"{name}: {error}") from None
             return UNDEFINED
+        except MemoryError:
+            raise out_of_memory() from None
 
     return call
 

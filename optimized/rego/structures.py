@@ -181,11 +181,11 @@ def reachable_paths(graph: Obj, initial: Collection[Value]) -> Value:
     found, steps = set(), 0
     stack: list[Path] = [(vertex,) for vertex in initial if vertex in graph]
     while stack:
-        *earlier, last = path = stack.pop()
-        if not (edges := _edges(graph, last)):
+        path = stack.pop()
+        if not (edges := _edges(graph, path[-1])):
             found.add(path)
         for other in edges:
-            if other in earlier or other not in graph:
+            if (len(path) > 1 and other in path) or other not in graph:
                 found.add(path)
             else:
                 allow_items(steps := steps + len(path))

@@ -14,7 +14,7 @@ from twinrun.languages.documents import MAX_DIGITS
 from twinrun.languages.outcome import ProgramError
 from twinrun.languages.rego import library
 from twinrun.languages.rego.core import BUILTIN_ERROR, TYPE_ERROR
-from twinrun.languages.rego.limits import CHECKS
+from twinrun.languages.rego.limits import CHECKS, out_of_memory
 from twinrun.languages.rego.signatures import FAMILIES, SIGNATURES
 from twinrun.languages.rego.types import has_kind, inhabits, show_type
 from twinrun.languages.rego.values import FALSE, TRUE, UNDEFINED, MaybeValue, Number, Obj, Value
@@ -51,6 +51,8 @@ def call(name: str, args: Sequence[Value]) -> MaybeValue:
         result = _apply_later(name, args) if name in FAMILIES else _apply(name, args)
     except ProgramError as error:
         raise ProgramError(error.kind, f"{name}: {error}") from None
+    except MemoryError:
+        raise out_of_memory() from None
     return (TRUE if result else FALSE) if isinstance(result, bool) else result
 
 

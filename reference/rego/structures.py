@@ -142,12 +142,12 @@ def reachable(graph: Obj, initial: Sequence[Value]) -> Value:
 
 
 def reachable_paths(graph: Obj, initial: Sequence[Value]) -> Value:
-    """A path ends where an edge leaves the graph or leads back to an earlier vertex, or there is none."""
+    """A path ends where an edge leaves the graph or leads back, or there is none. The first step may loop."""
     ended, steps = set(), 0
     paths: list[Path] = [(vertex,) for vertex in initial if vertex in graph]
     for path in paths:
         neighbours = _neighbours(graph, path[-1])
-        onward = [other for other in neighbours if other in graph and other not in path[:-1]]
+        onward = [other for other in neighbours if other in graph and (other not in path or not path[1:])]
         if not neighbours or onward != neighbours:
             ended.add(path)
         allow_items(steps := steps + len(path) * len(onward))

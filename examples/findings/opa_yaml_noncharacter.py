@@ -1,0 +1,17 @@
+"""In OPA, the value is read back from JSON that YAML does not allow."""
+
+import json
+
+from opa_bindings import OpaEngine, OpaError
+
+POLICY = r"""package t
+p := yaml.marshal("\uffff")
+"""
+
+print("expected:", 'a quoted string')
+engine = OpaEngine()
+engine.add_policy("t.rego", POLICY)
+try:
+    print("actual:  ", json.dumps(engine.eval_query("x := data.t.p")))
+except OpaError as error:
+    print("actual:  ", error.code, error.message.splitlines()[0])
