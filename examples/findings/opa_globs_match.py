@@ -8,7 +8,7 @@ POLICY = """package t
 p := regex.globs_match("b", "bb*")
 """
 
-print("expected:", 'true')
+print("expected:", "true")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 print("actual:  ", json.dumps(engine.eval_query("x := data.t.p")[0]["x"]))

@@ -8,7 +8,7 @@ POLICY = """package t
 p := [regex.match("a", "ba"), regex.template_match("a", "ba", "{", "}")]
 """
 
-print("expected:", '[true, false]')
+print("expected:", "[true, false]")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 print("actual:  ", json.dumps(engine.eval_query("x := data.t.p")[0]["x"]))

@@ -8,7 +8,7 @@ POLICY = r"""package t
 p := yaml.marshal("\uffff")
 """
 
-print("expected:", 'a quoted string')
+print("expected:", "a quoted string")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 try:

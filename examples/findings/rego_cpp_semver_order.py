@@ -8,7 +8,7 @@ POLICY = """package t
 p := semver.compare("1.0.0-2", "1.0.0-10")
 """
 
-print("expected:", '-1')
+print("expected:", "-1")
 engine = Interpreter()
 engine.add_module("t.rego", POLICY)
 package = engine.query("x := data.t").results[0].bindings["x"]

@@ -8,7 +8,7 @@ POLICY = """package t
 p := yaml.unmarshal("[on, 010]")
 """
 
-print("expected:", '[true, 8]')
+print("expected:", "[true, 8]")
 engine = Engine()
 engine.add_policy("t.rego", POLICY)
 package = json.loads(engine.eval_query_as_json("data.t"))["result"][0]["expressions"][0]["value"]

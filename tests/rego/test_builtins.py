@@ -14,7 +14,9 @@ from twinrun.languages.rego.signatures import FAMILIES
 from twinrun.languages.source import Rejected, Source
 from twinrun.languages.yaml_documents import parse_yaml
 
-both = pytest.mark.parametrize("engine", [LANGUAGE.reference, LANGUAGE.optimized], ids=["reference", "optimized"])
+both = pytest.mark.parametrize(
+    "engine", [LANGUAGE.reference, LANGUAGE.optimized], ids=["reference", "optimized"]
+)
 
 VALUES = [
     ('indexof_n("aaa", "aa")', "[0, 1]"),

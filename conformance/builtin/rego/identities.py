@@ -48,7 +48,8 @@ IDENTITIES: dict[str, list[Identity]] = {
     "regex": [
         Identity(("regex", "text"), "regex.match({0}, {1})", "(regex.find_n({0}, {1}, 1) != [])", False),
         Identity(("regex", "text"), 'regex.replace({1}, {0}, "$0")', "{1}", False),
-        Identity(("regex", "text"), 'concat("", regex.split({0}, {1}))', 'regex.replace({1}, {0}, "")', False),
+        Identity(("regex", "text"), 'concat("", regex.split({0}, {1}))',
+                 'regex.replace({1}, {0}, "")', False),
         Identity(("simple glob",) * 2, "regex.globs_match({0}, {1})", "regex.globs_match({1}, {0})", False),
     ],
     "globs": [
@@ -57,7 +58,8 @@ IDENTITIES: dict[str, list[Identity]] = {
         Identity(("text",), 'glob.match("*", [], {0})', '(contains({0}, ".") == false)'),
     ],
     "hashes": [
-        Identity(("text", "text"), "crypto.hmac.equal(crypto.sha256({0}), crypto.sha256({1}))", "({0} == {1})"),
+        Identity(("text", "text"), "crypto.hmac.equal(crypto.sha256({0}), crypto.sha256({1}))",
+                 "({0} == {1})"),
         Identity(("text",), "[count(crypto.md5({0})), count(crypto.sha1({0}))]", "[32, 40]"),
     ],
     "units": [
@@ -96,7 +98,9 @@ def identities_hold(trial: Trial[s.Case]) -> str | None:
     arguments = Arguments(Values(trial.choices, allowed, 1), allowed)
     claim = f"[{left}] == [{right}]".format(*[show_value(as_in_json(arguments.make(kind))) for kind in kinds])
     rule = s.Rule("p", s.Array((_term(claim),)))
-    case = s.Case((s.Module(("t",), (), (rule,)),), parse_query(Source("data.t.p[0]")), strict=trial.case.strict)
+    case = s.Case(
+        (s.Module(("t",), (), (rule,)),), parse_query(Source("data.t.p[0]")), strict=trial.case.strict
+    )
     outcome = trial.run(case)
     result = outcome.value.result if outcome.status == "ok" else None
     if result is TRUE:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from twinrun.builtin.rego.rewordings import REWORDINGS
 from twinrun.builtin.rego.identities import identities_hold
+from twinrun.builtin.rego.rewordings import REWORDINGS
 from twinrun.engines.base import crashed
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import LimitReached, Unsupported

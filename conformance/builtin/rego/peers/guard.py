@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from twinrun.builtin.rego.comparison import FILE_FUEL
 from twinrun.languages.context import Context
-from twinrun.languages.rego.library import LOCAL_ZONE
-from twinrun.reference import rego as reference
 from twinrun.languages.outcome import Stop, Unsupported
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.library import LOCAL_ZONE
 from twinrun.languages.rego.signatures import SIGNATURES, is_out_of_scope
 from twinrun.languages.tree import nodes
+from twinrun.reference import rego as reference
 
 
 def refuse_other_builtins(case: s.Case) -> None:

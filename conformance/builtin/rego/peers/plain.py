@@ -4,6 +4,8 @@ from twinrun.builtin.rego.peers.guard import refuse_other_builtins
 from twinrun.languages.documents import Document
 from twinrun.languages.outcome import Outcome, Unsupported
 from twinrun.languages.rego import syntax as s
+from twinrun.languages.rego.analysis import analyse
+from twinrun.languages.source import Rejected
 from twinrun.languages.rego.notation import as_in_json, show_value
 from twinrun.languages.rego.printer import show_body, show_term
 from twinrun.languages.rego.query import Answer, as_comprehension
@@ -17,7 +19,11 @@ def vetted(case: s.Case) -> s.Case:
     """The case, or else the part that its query may need, if that is free of builtins that we do not have."""
     try:
         refuse_other_builtins(case)
-    except Unsupported:
+    except Unsupported as refusal:
+        try:
+            analyse(case)
+        except Rejected:
+            raise refusal from None  # The fault may lie in the part that the engine would not see.
         refuse_other_builtins(case := sliced(case))
     return case
 
