@@ -8,7 +8,7 @@ POLICY = """package t
 p := [0 | not print()]
 """
 
-print("expected:", '[]')
+print("expected:", "[]")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 try:

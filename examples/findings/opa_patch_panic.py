@@ -8,7 +8,7 @@ POLICY = """package t
 p := json.patch({}, [{"op": "remove", "path": ""}])
 """
 
-print("expected:", "a failing builtin")
+print("expected:", "undefined")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 try:

@@ -1,4 +1,4 @@
-"""OPA's `json.patch` panics when an insertion moves an item that it has edited."""
+"""OPA's `json.patch` panics when a copy moves an item that it has edited."""
 
 import json
 
@@ -6,11 +6,11 @@ from opa_bindings import OpaEngine, OpaError
 
 POLICY = """package t
 p := json.patch([0, [0]], [
-    {"op": "replace", "path": "/1/0", "value": 1}, {"op": "add", "path": "/0", "value": 2},
+    {"op": "replace", "path": "/1/0", "value": 1}, {"op": "copy", "from": "/0", "path": "/0"},
 ])
 """
 
-print("expected:", '[2, 0, [1]]')
+print("expected:", "[0, 0, [1]]")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 try:

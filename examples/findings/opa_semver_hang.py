@@ -5,11 +5,14 @@ import threading
 
 from opa_bindings import OpaEngine
 
-QUERY = 'x := semver.compare("1.0.0-01", "1.0.0-1")'
+POLICY = """package t
+p := semver.compare("1.0.0-01", "1.0.0-1")
+"""
 
 print("expected:", 0)
 engine, answers = OpaEngine(), []
-call = threading.Thread(target=lambda: answers.append(engine.eval_query(QUERY)[0]["x"]))
+engine.add_policy("t.rego", POLICY)
+call = threading.Thread(target=lambda: answers.append(engine.eval_query("x := data.t.p")[0]["x"]))
 call.start()
 call.join(1)
 print("actual:  ", answers[0] if answers else "no answer in a second", flush=True)

@@ -5,10 +5,10 @@ import json
 from opa_bindings import OpaEngine, OpaError
 
 POLICY = r"""package t
-p := yaml.marshal("\uffff")
+p := is_string(yaml.marshal("\uffff"))
 """
 
-print("expected:", "a quoted string")
+print("expected:", "true")
 engine = OpaEngine()
 engine.add_policy("t.rego", POLICY)
 try:

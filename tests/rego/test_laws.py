@@ -45,6 +45,7 @@ FAULTS = {
     ),
     "inhabits-its-type": ("p := count(input.a)", lambda case: answering("2")),
     "no-type-error": ("p := 1 + count([1])", lambda case: Outcome("error", kind="eval_type_error")),
+    "builtin-identities": ('p := hex.encode("a")', lambda case: answering(UNDEFINED)),
     "residual-agrees": (
         "p := data.a[0]",
         lambda case: reference(case) if case.data else answering(UNDEFINED),

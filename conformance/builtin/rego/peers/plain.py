@@ -5,12 +5,12 @@ from twinrun.languages.documents import Document
 from twinrun.languages.outcome import Outcome, Unsupported
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.analysis import analyse
-from twinrun.languages.source import Rejected
 from twinrun.languages.rego.notation import as_in_json, show_value
 from twinrun.languages.rego.printer import show_body, show_term
 from twinrun.languages.rego.query import Answer, as_comprehension
 from twinrun.languages.rego.slices import sliced
 from twinrun.languages.rego.values import UNDEFINED, Value, from_document
+from twinrun.languages.source import Rejected
 
 ANSWER = "answer"
 
