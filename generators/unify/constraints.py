@@ -54,7 +54,11 @@ class _Planner:
         totals = {x: -sum([each.get(x, Fraction()) for each in sums], Fraction()) for x in self._variables}
         last = {variable: factor for variable, factor in totals.items() if factor}
         relation, slack = choices.pick(((">=", 0), (">=", 0), (">", 0), (">=", -1), (">=", 1), (">", 1)))
-        return [*[self._constraint(each, ">=", 0) for each in sums], self._constraint(last, relation, slack)]
+        others = relation if choices.chance(0.4) else ">="
+        return [
+            *[self._constraint(each, others, 0) for each in sums],
+            self._constraint(last, relation, slack),
+        ]
 
     def _constraint(self, factors: _Sum, relation: str, slack: int) -> Equation:
         """Sum `relation` constant, which holds at the point with this much room, spread over both sides."""

@@ -24,9 +24,10 @@ from twinrun.languages.unify.syntax import (
 )
 from twinrun.optimized.unify.solver import solve as solve_equations
 
-_Row = dict[int, Fraction]
+_Number = int | Fraction
+"""Whole numbers stay integers for as long as they can, which is several times quicker."""
+_Row = dict[int, _Number]
 """The factors that are not zero. Key 0 is the constant, 1 and up the unknowns, ~i inequality i's slack."""
-_ZERO, _UNIT = Fraction(0), Fraction(1)
 
 
 def solve(problem: ExtendedProblem, budget: Budget) -> list[Unifier]:
@@ -46,7 +47,7 @@ def solve(problem: ExtendedProblem, budget: Budget) -> list[Unifier]:
                 if not solved.equate(row):
                     return []
             else:
-                inequalities += [(row, False), (_scaled(row, -_UNIT), False)]
+                inequalities += [(row, False), (_scaled(row, -1), False)]
     rows = [solved.reduced(row) for row, _ in inequalities]
     strict = {~index for index, (_, is_strict) in enumerate(inequalities) if is_strict}
     if (tight := _tight(rows, strict, budget)) is None:
@@ -64,9 +65,9 @@ def _linear(constraint: Constraint, bindings: Mapping[str, Term], unknowns: dict
         if type(term) is Var:
             term = bindings.get(term.name, term)  # A class's variables are bound straight to its schema.
         if type(term) is Var:
-            return {unknowns.setdefault(term.name, len(unknowns) + 1): _UNIT}
+            return {unknowns.setdefault(term.name, len(unknowns) + 1): 1}
         if type(term) is Integer or type(term) is Rational:
-            return {0: Fraction(term.value)} if term.value else {}
+            return {0: term.value} if term.value else {}
         strangers.append(term)
         return {}
 
@@ -74,20 +75,24 @@ def _linear(constraint: Constraint, bindings: Mapping[str, Term], unknowns: dict
         assert type(term) is Compound
         if term.name == "*":
             factor, row = parts[::-1] if any(parts[0]) else parts
-            return _scaled(row, factor.get(0, _ZERO))
-        return _add(parts[0] if len(parts) == 2 else {}, parts[-1], _UNIT if term.name == "+" else -_UNIT)
+            return _scaled(row, factor.get(0, 0))
+        return _add(parts[0] if len(parts) == 2 else {}, parts[-1], 1 if term.name == "+" else -1)
 
     left, right = fold([constraint.left, constraint.right], leaf, branch)
     if "<" in constraint.relation:
         left, right = right, left
-    return None if strangers else _add(left, right, -_UNIT)
+    return None if strangers else _add(left, right, -1)
 
 
-def _scaled(row: _Row, factor: Fraction) -> _Row:
+def _inverse(factor: _Number) -> _Number:
+    return int(factor) if factor in (1, -1) else 1 / Fraction(factor)
+
+
+def _scaled(row: _Row, factor: _Number) -> _Row:
     return {key: value * factor for key, value in row.items()} if factor else {}
 
 
-def _add(row: _Row, other: _Row, factor: Fraction) -> _Row:
+def _add(row: _Row, other: _Row, factor: _Number) -> _Row:
     """Changes the first row."""
     for key, value in other.items():
         if total := (row[key] + value * factor if key in row else value * factor):
@@ -114,7 +119,7 @@ class _Tableau:
     def reduced(self, row: _Row) -> _Row:
         result: _Row = {}
         for key, factor in row.items():
-            self._spend(len(definition := self.rows.get(key, {key: _UNIT})))
+            self._spend(len(definition := self.rows.get(key, {key: 1})))
             _add(result, definition, factor)
         return result
 
@@ -127,7 +132,7 @@ class _Tableau:
         return True
 
     def _enter(self, unknown: int, zero: _Row) -> None:
-        definition = _scaled(zero, -1 / zero.pop(unknown))
+        definition = _scaled(zero, -_inverse(zero.pop(unknown)))
         bits = max(
             [abs(value.numerator * value.denominator) for value in definition.values()], default=0
         ).bit_length()
@@ -152,7 +157,7 @@ class _Tableau:
             row = self.rows[basic]
             if not (candidates := [key for key, factor in row.items() if key > 0 or (key and factor > 0)]):
                 return False
-            self._enter(entering := max(candidates), self.rows.pop(basic) | {basic: -_UNIT})
+            self._enter(entering := max(candidates), self.rows.pop(basic) | {basic: -1})
             if entering > 0:
                 del self.rows[entering]  # It has no bounds, so it can take whatever value its row gives it.
 
@@ -192,13 +197,13 @@ def _unifier(
         if any(row):
             remaining.append(Constraint(names[basic], _expression(row, names), "="))
         else:
-            bindings[names[basic].name] = number(row.get(0, _ZERO))
+            bindings[names[basic].name] = number(row.get(0, 0))
     for written, is_strict in inequalities:
         if any(row := solved.reduced(written)):
             lead = row[min([key for key in row if key])]
             relation = ((">=", ">") if lead > 0 else ("=<", "<"))[is_strict]
-            row = _scaled(row, 1 / lead)
-            bound = number(-row.pop(0, _ZERO))
+            row = _scaled(row, _inverse(lead))
+            bound = number(-row.pop(0, 0))
             remaining.append(Constraint(_expression(row, names), bound, relation))
 
     def value(term: Term) -> Term:
@@ -211,7 +216,7 @@ def _unifier(
 
 
 def _expression(row: _Row, names: list[Var]) -> Term:
-    def scaled(key: int, factor: Fraction) -> Term:
+    def scaled(key: int, factor: _Number) -> Term:
         if not key:
             return number(factor)
         return names[key] if factor == 1 else Compound("*", (number(factor), names[key]))

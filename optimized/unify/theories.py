@@ -148,16 +148,38 @@ class _Solver:
 
 
 def _minimal(store: Store, found: list[_Values]) -> list[_Values]:
-    """Drop each unifier that is an instance of another. An instance is never smaller, in any variable."""
+    """Drop each unifier that is an instance of another.
+
+    An instance is nowhere smaller, and each of its variables is wherever some variable of the other is.
+    """
     kept = {values: [node.size for node in values] for values in found}
-    for general in found:
-        if general not in kept or not any([node.variables for node in general]):
+    places = {values: _places(store, values) for values in found} if len(found) > 1 else {}
+    for general, sources in places.items():
+        if general not in kept or not sources:
             continue
         store.spend(len(kept) >> 1)
         for other in [other for other, sizes in kept.items() if all(map(le, kept[general], sizes))]:
-            if other is not general and _matches(store, list(zip(general, other, strict=True))):
+            store.spend()
+            if (
+                other is not general
+                and all(any(not source & ~place for source in sources) for place in places[other])
+                and _matches(store, list(zip(general, other, strict=True)))
+            ):
                 del kept[other]
     return list(kept)
+
+
+def _places(store: Store, values: _Values) -> set[int]:
+    """For each variable in the values, the set of those that it is in."""
+    places: dict[int, int] = {}
+    for index, node in enumerate(values):
+        rest = node.variables
+        store.spend(rest.bit_count())
+        while rest:
+            variable = rest & -rest
+            places[variable] = places.get(variable, 0) | 1 << index
+            rest ^= variable
+    return set(places.values())
 
 
 def _matches(store: Store, goals: list[Pair]) -> bool:

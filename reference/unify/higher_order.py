@@ -65,7 +65,7 @@ def unbound(name: str, arity: int) -> Term:
 
 def substitute(term: Term, substitution: Substitution, budget: Budget) -> Term:
     """One pass. A binding has no bound names but its own parameters, so nothing can be captured."""
-    budget.spend()
+    budget.spend(2)
     if (name := variable_of(term)) is not None:
         args = [substitute(arg, substitution, budget) for arg in arguments(term)]
         if name not in substitution:

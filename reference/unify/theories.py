@@ -141,8 +141,14 @@ class Theory:
     def subsumes(self, general: Values, specific: Values) -> bool:
         """Whether some substitution turns the first into the second. Both are in normal form."""
         pairs = list(zip(general, specific, strict=True))
-        self._spend()
-        return all(len(subterms([one])) <= len(subterms([other])) for one, other in pairs) and self._match(
+        # Two quick tests spare most searches: an instance is nowhere smaller, and each of its variables
+        # is wherever the variable that it came from was.
+        for one, other in pairs:
+            self._spend(1 + (size := len(subterms([one]))) // 8)
+            if size > len(subterms([other])):
+                return False
+        sources = _places(general)
+        return all(any(map(place.issuperset, sources)) for place in _places(specific)) and self._match(
             pairs, {}
         )
 
@@ -177,6 +183,12 @@ class Theory:
             if 0 < sum(numbers) < len(terms) and (sum(numbers) == 1 or isinstance(pattern, Var)):
                 taken = Counter(dict(zip(counts, numbers, strict=True)))
                 yield list(taken.elements()), list((counts - taken).elements())
+
+
+def _places(values: Values) -> list[set[int]]:
+    """For each variable in the values, the positions of those that it is in."""
+    inside = [variables_in([value]) for value in values]
+    return [{index for index, names in enumerate(inside) if name in names} for name in variables_in(values)]
 
 
 def _summands(name: str, term: Term) -> Values:

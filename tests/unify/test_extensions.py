@@ -118,6 +118,10 @@ def test_sets_are_compared_by_their_instances(engine, text, members, expected):
     assert symptom(text, members, engine) == expected
 
 
+def test_three_variables_against_three_are_within_the_default_fuel():
+    assert len(unifiers(AC + "p(A, p(B, C)) = p(X, p(Y, Z)).", "optimized")) == 265
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_what_cannot_be_solved_outright_stays(engine):
     assert unifiers("F(a) = G(b).", engine) == [{"bindings": {}, "constraints": ["F(a) = G(b)"]}]

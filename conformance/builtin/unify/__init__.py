@@ -4,7 +4,6 @@ from twinrun.builtin.pairs import pair_coverage
 from twinrun.builtin.unify import answers, forms
 from twinrun.builtin.unify.peers import PEERS
 from twinrun.builtin.unify.tiers import TIERS, evaluate
-from twinrun.generators.unify.extended_steps import size, steps
 from twinrun.generators.unify.features import EXTENSIONS, FEATURES, features_of
 from twinrun.languages.unify.extended_parser import parse
 from twinrun.languages.unify.extended_printer import show
@@ -32,8 +31,8 @@ LANGUAGE: Language[Problem] = Language(
     features_of=features_of,
     traits=lambda problem: frozenset(),
     nontrivial=answers.is_unifiable,
-    size=size,
-    steps=steps,
+    size=deferred("twinrun.generators.unify.extended_steps", "size"),
+    steps=deferred("twinrun.generators.unify.extended_steps", "steps"),
     compare=answers.compare,
     laws=Deferred("twinrun.builtin.unify.shared", "LAWS"),
     comment="%",

@@ -140,12 +140,12 @@ MUTANTS = (
         tier="trail",
     ),
     Mutant(
-        "unify-undo-keeps-resolved",
-        "backtracking keeps terms as they were resolved in the last branch",
-        _SEARCH,
-        old="popitem()[0].variable\n            self._resolved = {}\n",
-        new="popitem()[0].variable\n",
-        witness=":- ac(p). p(X, Y) = p(a, p(b, Z)). p(X, W) = p(Y, Z).",
+        "unify-one-order-only",
+        "the arguments of a commutative symbol are tried in only one order",
+        _THEORIES,
+        old="for order in (right.args, right.args[::-1]))",
+        new="for order in (right.args,))",
+        witness=":- commutative(c). c(X, Y) = c(a, b).",
         culprit=None,
     ),
     Mutant(
