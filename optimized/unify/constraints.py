@@ -224,5 +224,5 @@ def _expression(row: _Row, names: list[Var]) -> Term:
     first, *rest = sorted(row, key=lambda key: key or len(names))
     total = scaled(first, row[first])
     for key in rest:
-        total = Compound("+" if row[key] > 0 else "-", (total, scaled(key, abs(row[key]))))
+        total = Compound("+" if row[key] > 0 else "-", (total, scaled(key, max(row[key], -row[key]))))
     return total

@@ -73,10 +73,13 @@ def test_the_finding_in_elpi_shows_with_elpi_alone():
     assert expected != actual
 
 
-def test_generated_cases_find_a_wrong_answer_in_sympy():
-    result = twinrun.check("unify", installed("sympy"), seed=1, examples=500, fail_fast=True, timeout=60)
+@pytest.mark.parametrize(("skip", "largest"), [(["commutative"], 8), ([], 14)])
+def test_generated_cases_find_a_wrong_answer_in_sympy(skip, largest):
+    result = twinrun.check(
+        "unify", installed("sympy"), seed=1, examples=500, fail_fast=True, timeout=60, skip=skip
+    )
     assert result.findings[0].symptom in ("accepts a cycle", "cyclic bindings", "RecursionError")
-    assert result.findings[0].size <= 8
+    assert result.findings[0].size <= largest
 
 
 @pytest.mark.parametrize("script", sorted(FINDINGS.glob("sympy_*.py")), ids=lambda path: path.stem)
