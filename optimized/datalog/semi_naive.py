@@ -9,14 +9,17 @@ from collections.abc import Callable
 from twinrun.languages.context import Context
 from twinrun.languages.datalog.core import Stratum
 from twinrun.languages.datalog.rows import Row
-from twinrun.languages.datalog.syntax import Atom
+from twinrun.languages.datalog.syntax import Atom, Constant
 from twinrun.optimized.datalog.database import Database
 from twinrun.optimized.datalog.planner import Planner
-from twinrun.optimized.datalog.plans import Fixpoint, Plan
+from twinrun.optimized.datalog.plans import Fixpoint, Plan, Scan
 from twinrun.optimized.datalog.rules import relations_read
 
 Runner = Callable[[set[Row]], None]
 """A plan that is ready to run. It adds the rows that it derives to the set."""
+
+_Sleepers = dict[tuple[int, ...], dict[Row, list[tuple[str, Runner]]]]
+"""Plans and their heads, by the columns in which their new rows must have constants, and by those."""
 
 _GROWING = 1 << 24
 """The size to plan for, of a relation that is still being derived."""
@@ -48,15 +51,27 @@ def saturate(fixpoint: Fixpoint, database: Database, prepare: Callable[[Plan], R
         stores[plan.clause.head.relation].add(rows)
     if not fixpoint.recursive:
         return
-    woken_by: dict[str | None, list[tuple[str, Runner]]] = {}
+    woken_by: dict[str | None, _Sleepers] = {}
     for plan in fixpoint.recursive:
-        woken_by.setdefault(plan.delta, []).append((plan.clause.head.relation, prepare(plan)))
+        columns, key = _constants(plan)
+        sleepers = woken_by.setdefault(plan.delta, {}).setdefault(columns, {})
+        sleepers.setdefault(key, []).append((plan.clause.head.relation, prepare(plan)))
     for store in stores.values():
         store.renew()
     changed = list(stores)
     while changed:
         derived: dict[str, set[Row]] = {}
         for name in (None, *changed):
-            for head, run in woken_by.get(name, ()):
-                run(derived.setdefault(head, set()))
+            for columns, sleepers in woken_by.get(name, {}).items():
+                rows_added = stores[name].delta if name and columns else [()]
+                for key in dict.fromkeys([tuple([row[c] for c in columns]) for row in rows_added]):
+                    for head, run in sleepers.get(key, ()):
+                        run(derived.setdefault(head, set()))
         changed = [name for name, rows in derived.items() if stores[name].add(rows)]
+
+
+def _constants(plan: Plan) -> tuple[tuple[int, ...], Row]:
+    """A round skips a plan if no new row has these. Otherwise a chain of rules would take quadratic time."""
+    tests = plan.steps[0].tests if plan.delta and isinstance(plan.steps[0], Scan) else []
+    fixed = {column: term.value for column, term in tests if isinstance(term, Constant)}
+    return tuple(fixed), tuple(fixed.values())

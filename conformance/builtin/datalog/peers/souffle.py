@@ -10,8 +10,9 @@ from twinrun.builtin.datalog.peers.extensions import refuse_extensions, refuse_f
 from twinrun.builtin.datalog.printed import read_printed
 from twinrun.languages.context import Context
 from twinrun.languages.datalog.printer import show
-from twinrun.languages.datalog.syntax import Program
+from twinrun.languages.datalog.syntax import Declaration, Program
 from twinrun.languages.outcome import Outcome
+from twinrun.languages.tree import rewrite
 
 # Later stages come first: a fault in one may need an earlier stage to show, but seldom the reverse.
 SWITCHES = {
@@ -42,6 +43,8 @@ def version() -> str:
 
 def evaluate(program: Program, context: Context, threads: int = 1) -> Outcome:
     refuse_extensions(program)
+    if not context.enabled("magic-sets"):
+        program = rewrite(program, _without_magic)
     command = ["souffle", "--no-preprocessor", "--no-warn", "-D-", f"--jobs={threads}"]
     if off := [transformer for switch, transformer in SWITCHES.items() if not context.enabled(switch)]:
         command.append(f"--disable-transformers={','.join(off)}")
@@ -50,6 +53,13 @@ def evaluate(program: Program, context: Context, threads: int = 1) -> Outcome:
         done = subprocess.run([*command, "case.dl"], cwd=folder, capture_output=True, check=False)
     stdout, stderr = [raw.decode(errors="replace") for raw in (done.stdout, done.stderr)]
     return outcome_of(program, done.returncode, stdout, stderr)
+
+
+def _without_magic(node: object) -> object:
+    """Magic sets are a pipeline, which no name disables, but it runs only where it is asked for."""
+    if isinstance(node, Declaration):
+        return replace(node, hints=tuple([hint for hint in node.hints if hint != "magic"]))
+    return replace(node, pragmas=()) if isinstance(node, Program) else node
 
 
 def outcome_of(program: Program, status: int, stdout: str, stderr: str) -> Outcome:
@@ -66,10 +76,11 @@ def outcome_of(program: Program, status: int, stdout: str, stderr: str) -> Outco
         )
     if status == -8 or "Floating-point arithmetic exception" in stderr or "wrong string provided" in stderr:
         refuse_for(program, ["arithmetic exception"])
-    assertion = re.search(r"(\w+\.(?:cpp|h)):[0-9]+: .*Assertion", stderr)
+    assertion = re.search(r"(\w+\.(?:cpp|h)):[0-9]+: .*(Assertion .*)", stderr)
     lines = [line for line in _WARNING.sub("", stderr).splitlines() if line.strip()]
     said = re.search(r"Segmentation violation|what\(\): +\S+", stderr)
     kind = (
         f"assertion in {assertion[1]}" if assertion else said[0].strip() if said else f"exit status {status}"
     )
-    return Outcome("crash", kind=kind, message=lines[0][-300:] if lines else kind, stderr=stderr)
+    message = assertion[2] if assertion else lines[0][-300:] if lines else kind
+    return Outcome("crash", kind=kind, message=message, stderr=stderr)
