@@ -31,6 +31,7 @@ SWITCHES = {
 
 _REFUSED = re.compile(r"errors generated, evaluation aborted\s*\Z")
 _WARNING = re.compile(r"^Warning: .*\n(?:.*\n-*\^-*\n)?|^warning: .*\n", re.MULTILINE)
+_ASSERTION = re.compile(r"^.*?(\w+\.(?:cpp|h)):[0-9]+: .*(Assertion .*)", re.MULTILINE)
 _ERROR = re.compile(r"^Error: (.*?)(?: in file .* at line [0-9]+)?$", re.MULTILINE)
 
 
@@ -76,7 +77,9 @@ def outcome_of(program: Program, status: int, stdout: str, stderr: str) -> Outco
         )
     if status == -8 or "Floating-point arithmetic exception" in stderr or "wrong string provided" in stderr:
         refuse_for(program, ["arithmetic exception"])
-    assertion = re.search(r"(\w+\.(?:cpp|h)):[0-9]+: .*(Assertion .*)", stderr)
+    if assertion := _ASSERTION.search(stderr):
+        # Without the path of the build, a known finding holds on any machine.
+        stderr = stderr.replace(assertion[0], f"{assertion[1]}: {assertion[2]}")
     lines = [line for line in _WARNING.sub("", stderr).splitlines() if line.strip()]
     said = re.search(r"Segmentation violation|what\(\): +\S+", stderr)
     kind = (
