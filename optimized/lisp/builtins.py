@@ -7,7 +7,7 @@ from typing import Any
 from twinrun.languages.lisp import errors, loading
 from twinrun.optimized.lisp import structures
 from twinrun.optimized.lisp.code import improper
-from twinrun.optimized.lisp.machine import Machine
+from twinrun.optimized.lisp.machine import Effect, Machine
 from twinrun.optimized.lisp.programs import run_program
 from twinrun.optimized.lisp.running import current_position, is_running
 from twinrun.optimized.lisp.words import (
@@ -33,6 +33,7 @@ ORDERS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,
     ">=": operator.ge,
 }
+_EFFECTS = ("setcar", "setcdr", "print", "parse", "require", "exit")
 
 
 def call(machine: Machine, values: list[Word]) -> Word:
@@ -48,7 +49,7 @@ def apply(machine: Machine, function: Word, arguments: Word) -> Word:
     if tail != NIL:
         raise improper(tail, "arguments")
     if not name:
-        closure = machine.closures[function]
+        closure = machine.closure(function)
         return machine.enter(closure, machine.bind_list(closure, arguments))
     return arguments if name == "list" else call_builtin(machine, name, items)
 
@@ -62,6 +63,8 @@ def _builtin_name(function: Word) -> str:
 def call_builtin(machine: Machine, name: str, arguments: list[Word]) -> Word:
     heap = machine.heap
     first, second, *_ = *arguments[:2], NIL, NIL
+    if machine.on_trial and name in _EFFECTS:
+        raise Effect
     match name:
         case "list":
             return heap.listed(arguments)

@@ -16,8 +16,9 @@ from twinrun.optimized.lisp.words import NIL, PAIR, Word, is_symbol
 
 Frame: TypeAlias = dict[int, Any]
 """Values by symbol, and under the keys below what is no variable."""
-PARENT, OWNER, IGNORED = range(3)
-"""The enclosing frame; the closure whose code runs in this one; an argument that no name takes."""
+PARENT, OWNER, IGNORED, MOVED = range(4)
+"""The enclosing frame; the closure whose code runs in this one; an argument that no name takes; the frame on
+the heap that has taken this one's place, and so gets its new variables."""
 
 Run: TypeAlias = Callable[[Frame], Word]
 Action: TypeAlias = Callable[[Frame, Word], Word]
@@ -48,8 +49,8 @@ class Form:
     shapes: dict[int, Any]
     """By special form: the operands as it understands them."""
     actions: dict[int, Action]
-    heads: list[Word]
-    """The first few values that its head has had."""
+    heads: dict[Any, Any]
+    """The first few operators that its head has been: a primitive's word, or a template with a closure."""
 
     def operand(self, index: int) -> Word:
         return self.operands[index] if index < len(self.operands) else NIL
@@ -58,19 +59,20 @@ class Form:
 class Site:
     """A place at which machine code can be entered."""
 
-    __slots__ = ("credit", "heat", "units")
+    __slots__ = ("credit", "heat", "versions")
 
     def __init__(self) -> None:
         self.heat = 0
         self.credit = 0
         """What machine code has saved here lately, in interpreted calls."""
-        self.units: list[Any] = []
+        self.versions = 0
+        """How often it has been compiled."""
 
 
 class Template(Site):
     """What all the closures or macros from one form have in common."""
 
-    __slots__ = ("body", "cells", "epoch", "ingredients", "is_macro", "keys", "names", "rest", "source")
+    __slots__ = ("body", "cells", "epoch", "is_impure", "is_macro", "keys", "kinds", "names", "rest", "source")
 
     def __init__(self, parameters: Word, body: Word, is_macro: bool) -> None:
         super().__init__()
@@ -82,8 +84,10 @@ class Template(Site):
         self.rest: Word = NIL
         self.body: Sequence[Node] = ()
         self.cells: list[int] = []
-        self.ingredients: dict[int, int] | None = None
-        """Of a macro whose expansions can be kept: the value that each of its free names must have."""
+        self.kinds: dict[Any, Any] = {}
+        """By layout."""
+        self.is_impure = False
+        """Of a macro: whether it has turned out that its expansions cannot be kept."""
 
 
 @dataclass(slots=True, eq=False)
@@ -117,7 +121,7 @@ class Code:
     def form(self, node: Node) -> Form:
         if node.form is None:
             cells, (head, *operands), tail = self.spine(node.word)
-            node.form = Form(node.word, self.node(head), operands, tail, cells, self.epoch, {}, {}, [])
+            node.form = Form(node.word, self.node(head), operands, tail, cells, self.epoch, {}, {}, {})
         return node.form
 
     def spine(self, word: Word) -> Spine:

@@ -14,7 +14,7 @@ from twinrun.languages.outcome import Outcome, Stop
 from twinrun.optimized.lisp import builtins, interpreter, running, structures
 from twinrun.optimized.lisp.collection import Collector
 from twinrun.optimized.lisp.machine import INITIAL_GLOBALS, Machine
-from twinrun.optimized.lisp.macro_caching import may_mutate
+from twinrun.optimized.lisp.macro_caching import Replay, may_mutate
 from twinrun.optimized.lisp.native.tiering import Jit
 from twinrun.optimized.lisp.programs import run_program
 from twinrun.optimized.lisp.words import NIL, TRUE, Word
@@ -25,7 +25,25 @@ _OBJECTS_PER_PYTHON_COLLECTION = 1_000_000
 
 def evaluate(case: Case, context: Context) -> Outcome:
     output: list[str] = []
-    machine = Machine(case.source, context, context.write or output.append, interpreter.runner)
+    write = context.write or output.append
+    written = seen = 0
+
+    def write_once(text: str) -> None:
+        nonlocal written, seen
+        if (seen := seen + 1) > written:
+            written = seen
+            write(text)
+
+    try:
+        return _run(case, Machine(case.source, context, write_once, interpreter.runner), output)
+    except Replay:
+        seen = 0
+    machine = Machine(case.source, context, write_once, interpreter.runner)
+    machine.keeps_expansions = False
+    return _run(case, machine, output)
+
+
+def _run(case: Case, machine: Machine, output: list[str]) -> Outcome:
     machine.jit = Jit(machine)
     with _fewer_python_collections(), closing(machine), headroom(_PYTHON_FRAMES):
         Collector(machine)

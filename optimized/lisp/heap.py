@@ -1,7 +1,7 @@
 """The heap of two-word cells that the interpreter and machine code share, and the tables of names.
 
-The first word of a free cell is the gap in bytes to the next free one. Untouched memory is therefore a free
-list already, and the heap grows by moving its limit.
+Allocation moves a pointer through a run of cells that the last collection left unmarked, and then looks for
+the next run. Untouched memory is therefore free already, and the heap grows by moving its end.
 """
 
 import ctypes
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from twinrun.languages.lisp.syntax import NOWHERE, Datum, Form, Text
 from twinrun.languages.outcome import LimitReached
 from twinrun.languages.source import Position, Source
-from twinrun.optimized.lisp.words import INITIAL_SYMBOLS, NIL, PAIR, STEP, STRING, SYMBOL, Word
+from twinrun.optimized.lisp.words import INITIAL_SYMBOLS, NIL, PAIR, STEP, STRING, SYMBOL, UNBOUND, Word
 
 MAX_CELLS = 1 << 26
 """A gigabyte of address space. Only the pages in use take memory."""
@@ -22,6 +22,9 @@ CODE_FLAGS = MAX_CELLS * STEP
 MARKS = CODE_FLAGS + MAX_CELLS
 MARK_STACK = MARKS + MAX_CELLS
 _END = MARK_STACK + MAX_CELLS * 8
+
+NOTHING, END = PAIR, PAIR + STEP
+"""The first cell holds nil twice, so that the word nil can be read as a pair. The second ends every frame."""
 
 CYCLE = None
 """The tail of a list that has no end."""
@@ -45,11 +48,17 @@ class Heap:
             self.numbers = memory.cast("d")
             self.code_flags = memory[CODE_FLAGS:MARKS]
             self.marks = memory[MARKS:MARK_STACK]
-        self.free = 0
-        """The offset of the first free cell."""
-        self.limit = 0
-        """At this offset, allocation calls `make_room`."""
-        self.make_room: Callable[[Word, Word], None] = self.extend
+        self.bits[0], self.bits[1], self.bits[2], self.bits[3] = NIL, NIL, UNBOUND, END
+        self.free = self.limit = 2 * STEP
+        """The offsets at which the current run starts and stops."""
+        self.end = 0
+        """The cell at which a collection is due."""
+        self.used = 0
+        """No cell is marked from this one on."""
+        self.is_overdrawn = False
+        """Whether allocation has passed the end, where it could not collect."""
+        self.make_room: Callable[..., None] = self.extend
+        """Takes a number of adjacent cells, and words that the caller holds."""
         self.symbols = dict(INITIAL_SYMBOLS)
         self._strings: dict[str, int] = {}
         self.texts = {word: name for name, word in self.symbols.items()}
@@ -65,20 +74,43 @@ class Heap:
     def cons(self, car: Word, cdr: Word) -> int:
         """A new pair. This may collect, so whatever else the caller holds must be among the roots."""
         if self.free >= self.limit:
-            self.make_room(car, cdr)
+            self.make_room(1, car, cdr)
         offset = self.free
         at = offset >> 3
-        bits = self.bits
-        self.free = offset + STEP + bits[at]
-        (self.numbers if type(car) is float else bits)[at] = car
-        (self.numbers if type(cdr) is float else bits)[at + 1] = cdr
+        self.free = offset + STEP
+        (self.numbers if type(car) is float else self.bits)[at] = car
+        (self.numbers if type(cdr) is float else self.bits)[at + 1] = cdr
         return PAIR + offset
 
-    def extend(self, car: Word, cdr: Word) -> None:
-        """Makes room for one cell without collecting."""
-        if self.free >= MAX_CELLS * STEP:
-            raise out_of_memory()
-        self.limit = self.free + STEP
+    def adjacent(self, items: Sequence[Word], tail: Word) -> int:
+        """A list whose cells follow each other in memory. Nothing is collected."""
+        if self.free + STEP * len(items) > self.limit:
+            self.extend(len(items))
+        first = PAIR + self.free
+        for item in items:
+            last = self.cons(item, PAIR + self.free + STEP)
+        self.write(last, 1, tail)
+        return first
+
+    def next_run(self, cells: int) -> bool:
+        """Moves on to a run of at least so many cells, if there is one before the end."""
+        start = self._room_for(cells)
+        if start + cells > self.end:
+            return False
+        marked = self._memory.find(b"\1", MARKS + start, MARKS + min(self.end, self.used))
+        self.free, self.limit = start * STEP, (self.end if marked < 0 else marked - MARKS) * STEP
+        return True
+
+    def extend(self, cells: int, *held: Word) -> None:
+        """Makes room without collecting."""
+        if not self.next_run(cells):
+            if (start := self._room_for(cells)) + cells > MAX_CELLS:
+                raise out_of_memory()
+            self.free, self.limit, self.is_overdrawn = start * STEP, (start + cells) * STEP, True
+
+    def _room_for(self, cells: int) -> int:
+        found = self._memory.find(bytes(cells), MARKS + self.free // STEP, MARKS + MAX_CELLS)
+        return MAX_CELLS if found < 0 else found - MARKS
 
     def car(self, pair: int) -> Word:
         at = (pair - PAIR) >> 3

@@ -58,12 +58,15 @@ def action_for(machine: Machine, form: Form, head: Word) -> Action:
         # Evaluating the head has changed code, perhaps a list inside this very form.
         form.shapes.clear()
         form.actions.clear()
-    if len(form.heads) < _HEADS_REMEMBERED and head not in form.heads:
-        form.heads.append(head)
     if not is_operator(head):
         kind = NIL if head == NIL else STRING
     else:
         kind = head if head < MACRO else MACRO if head < CLOSURE else CLOSURE
+        if len(form.heads) < _HEADS_REMEMBERED:
+            if head < MACRO:
+                form.heads[head] = None
+            elif (closure := machine.closure(head)).template not in form.heads:
+                form.heads[closure.template] = closure
     if kind not in form.actions:
         form.actions[kind] = _new_action(machine, form, kind)
     return form.actions[kind]
@@ -73,7 +76,7 @@ def _new_action(machine: Machine, form: Form, kind: int) -> Action:
     if kind == NIL:
         return _call_of_nil
     if kind == MACRO:
-        return lambda frame, head: use_macro(machine, form, machine.closures[head], frame)
+        return lambda frame, head: use_macro(machine, form, machine.closure(head), frame)
     if kind in PRIMITIVE_NAMES and kind < BUILTIN:
         return special_action(machine, shape_of(machine.code, form, kind))
     operands = machine.code.sequence(form.operands, form.tail, "operands")

@@ -5,14 +5,16 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from twinrun.languages.context import Context
 from twinrun.languages.lisp import errors, limits
 from twinrun.languages.lisp.limits import MAX_DEPTH
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Source
+from twinrun.optimized.lisp.captures import Captures
 from twinrun.optimized.lisp.code import (
+    MOVED,
     OWNER,
     PARENT,
     Closure,
@@ -21,12 +23,14 @@ from twinrun.optimized.lisp.code import (
     Frame,
     Run,
     Template,
+    holder,
     improper,
 )
 from twinrun.optimized.lisp.heap import CYCLE, Heap
 from twinrun.optimized.lisp.shapes import While
 from twinrun.optimized.lisp.words import (
     CLOSURE,
+    IN_PYTHON,
     INITIAL_SYMBOLS,
     MACRO,
     NIL,
@@ -45,10 +49,33 @@ Passes: TypeAlias = tuple[Word, bool]
 """The value of a loop's last pass, and whether its test has failed."""
 
 
+class Kept(NamedTuple):
+    """An expansion that serves every use of one macro by one form."""
+
+    word: Word
+    cost: int
+    """The fuel that the macro's body spends."""
+    ingredients: Frame
+    """The globals that it read or missed."""
+    epoch: int
+
+
+class Effect(Exception):
+    """A macro that is on trial was about to do something that shows."""
+
+
 class UpperTier(Protocol):
     """What the interpreter offers its hot code to. None means that it must run the code itself."""
 
     saved: int
+    pinned: list[Word]
+    """Words that compiled code needs alive."""
+
+    def stack(self) -> tuple[int, int]:
+        """The addresses between which the machine code that is under way keeps its values."""
+
+    def assigned(self, name: int, value: Word) -> None:
+        """Hears of a change to a global that is watched."""
 
     def call(self, closure: Closure, frame: Frame) -> Word | None: ...
 
@@ -74,11 +101,19 @@ class Machine:
         self.stack: list[Any] = []
         """The collector's roots: frames in use, and words or lists of words that wait for an operation."""
         self.closures: dict[int, Closure] = {}
-        """Macros too."""
+        """Those that the interpreter has made. Macros too."""
+        self.captures = Captures(self.heap, self.globals)
+        self.watched = {TRUE}
+        """The names whose assignment goes through `assign`."""
         self.objects_allowed = 0
         """How many more closures and macro expansions may be made before the next collection."""
-        self.expansions: dict[tuple[int, Template], Word] = {}
+        self.expansions: dict[tuple[int, Template], Kept] = {}
         """By form and macro."""
+        self.keeps_expansions = context.enabled("macro-caching")
+        self.kept_cells: dict[int, None] = {}
+        """The pairs that those are made of, if the program could tell them from fresh ones."""
+        self.on_trial = False
+        """Whether a macro's body is being tried for effects."""
         self.required: dict[Path, Word] = {}
         self.may_mutate = False
         """Whether the program can get hold of `setcar` or `setcdr`."""
@@ -98,15 +133,27 @@ class Machine:
 
     def make_closure(self, template: Template, frame: Frame) -> int:
         self.count_object()
-        word = self.heap.cons(*template.source) - PAIR + (MACRO if template.is_macro else CLOSURE)
+        word = self.heap.cons(0.0, IN_PYTHON) - PAIR + (MACRO if template.is_macro else CLOSURE)
         self.closures[word] = Closure(word, template, frame)
         return word
+
+    def closure(self, word: int) -> Closure:
+        return self.closures.get(word) or self.captures.closure(word)
+
+    def assign(self, frame: Frame, name: int, value: Word) -> None:
+        """What `set` does."""
+        home = holder(frame, name) or frame.get(MOVED, frame)
+        if home is self.globals and name in self.watched:
+            if self.on_trial:
+                raise Effect
+            self.jit.assigned(name, value)
+        home[name] = value
 
     def count_object(self) -> None:
         """One cell can hold on to a kilobyte of Python objects, so these bring a collection forward."""
         self.objects_allowed -= 1
         if self.objects_allowed < 0:
-            self.heap.limit = 0
+            self.heap.limit, self.heap.is_overdrawn = self.heap.free, True
 
     def descend(self) -> None:
         """Pays for a call or a macro use."""
@@ -120,14 +167,14 @@ class Machine:
         if self.depth > MAX_DEPTH:
             raise limits.too_deep()
 
-    def template(self, closure: Closure) -> Template:
-        if closure.template.epoch != self.code.epoch:
-            self.code.analyse(closure.template)
-        return closure.template
+    def analysed(self, template: Template) -> Template:
+        if template.epoch != self.code.epoch:
+            self.code.analyse(template)
+        return template
 
     def call(self, values: list[Word]) -> Word:
         """Calls a closure. `values` holds a spare place, the closure and its arguments, and is a root."""
-        closure = self.closures[values[1]]
+        closure = self.closures.get(values[1]) or self.captures.closure(values[1])
         template = closure.template
         if template.epoch != self.code.epoch:
             self.code.analyse(template)
@@ -139,7 +186,7 @@ class Machine:
 
     def bind_list(self, closure: Closure, arguments: Word) -> Frame:
         """The frame for `apply` or a macro, whose rest parameter shares the list."""
-        template, heap = self.template(closure), self.heap
+        template, heap = self.analysed(closure.template), self.heap
         frame: Frame = {PARENT: closure.frame, OWNER: closure.word}
         for name in template.names:
             if is_pair(arguments):

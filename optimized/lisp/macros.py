@@ -1,39 +1,49 @@
 """Uses of macros."""
 
-from twinrun.optimized.lisp.code import Closure, Form, Frame
-from twinrun.optimized.lisp.machine import Machine
-from twinrun.optimized.lisp.macro_caching import is_template
+from twinrun.languages.lisp.limits import MAX_DEPTH
+from twinrun.optimized.lisp.code import Closure, Form, Frame, holder
+from twinrun.optimized.lisp.machine import Kept, Machine
+from twinrun.optimized.lisp.macro_caching import Replay, kept_expansion
 from twinrun.optimized.lisp.running import EXPANSION
 from twinrun.optimized.lisp.structures import refuse_cycles
 from twinrun.optimized.lisp.words import NIL, Word
 
 
 def use_macro(machine: Machine, form: Form, macro: Closure, frame: Frame) -> Word:
-    if not is_template(machine, macro):
-        expansion = _expand(machine, form, macro)
-    elif (expansion := machine.expansions.get((form.word, macro.template))) is None:
-        expansion = keep_expansion(machine, form, macro)
+    if macro.template.kinds:
+        # Machine code knows a macro by its kind.
+        machine.captures.share(macro)
+    machine.stack.append(macro.word)
+    if (kept := kept_expansion(machine, form, macro.template)) and _applies(machine, kept, macro):
+        machine.fuel -= kept.cost
+        expansion = kept.word
     else:
-        machine.context.fire("macro-caching")
+        expansion = _expand(machine, form, macro)
     machine.descend()
     running = EXPANSION  # noqa: F841
-    machine.stack.append(expansion)
+    machine.stack[-1] = expansion
     value = machine.code.node(expansion).run(frame)
     machine.stack.pop()
     machine.depth -= 1
     return value
 
 
-def keep_expansion(machine: Machine, form: Form, macro: Closure) -> Word:
-    expansion = machine.expansions[form.word, macro.template] = _expand(machine, form, macro)
-    return expansion
+def _applies(machine: Machine, kept: Kept, macro: Closure) -> bool:
+    """Near a limit the body must really run, to stop at the right place."""
+    if kept.cost and (machine.fuel <= kept.cost or machine.depth + kept.cost >= MAX_DEPTH):
+        return False
+    return macro.frame is machine.globals or all(
+        (holder(macro.frame, name) or machine.globals) is machine.globals for name in kept.ingredients
+    )
 
 
 def _expand(machine: Machine, form: Form, macro: Closure) -> Word:
     """Runs the macro's body. It is paid for meanwhile, and refunded for the caller to pay."""
-    running = machine.template(macro)
+    running = machine.analysed(macro.template)
     frame = machine.bind_list(macro, machine.heap.cdr(form.word))
     machine.descend()
+    if form.word in machine.kept_cells and not machine.on_trial:
+        raise Replay
     machine.count_object()
     machine.stack.append(frame)
     expansion = NIL

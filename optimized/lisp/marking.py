@@ -6,19 +6,19 @@ from functools import cache
 from typing import NamedTuple
 
 from twinrun.optimized.lisp.heap import CODE_FLAGS, MARK_STACK, MARKS, MAX_CELLS
-from twinrun.optimized.lisp.words import MACRO, NIL, PAIR, STEP
+from twinrun.optimized.lisp.words import IN_PYTHON, MACRO, STEP
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
 FOUND = MARK_STACK // 8 + MAX_CELLS
-"""Below this word of the heap, `mark` leaves the closures and macros that it came upon."""
+"""Below this word of the heap, `mark` leaves the offsets of the interpreter's closures that it came upon."""
 
 # A cell is marked as it is pushed, so the stack and the closures found never outgrow their shared area.
+# Compiled code holds a cell as a word, as the lower half of one, or as an address.
 _SOURCE = f"""
-define internal void @visit(ptr %heap, i64 %word, ptr %top, ptr %found) alwaysinline {{
-  %boxed = icmp uge i64 %word, {MACRO}
-  br i1 %boxed, label %cell, label %done
+define internal void @visit(ptr %heap, i1 %is_cell, i64 %word, ptr %top) alwaysinline {{
+  br i1 %is_cell, label %cell, label %done
 cell:
-  %offset = and i64 %word, {(1 << 48) - STEP}
+  %offset = and i64 %word, {(1 << 32) - STEP}
   %index = lshr i64 %offset, 4
   %marks = getelementptr i8, ptr %heap, i64 {MARKS}
   %mark = getelementptr i8, ptr %marks, i64 %index
@@ -31,36 +31,48 @@ push:
   store i64 %offset, ptr %slot
   %above = getelementptr i64, ptr %slot, i64 1
   store ptr %above, ptr %top
-  %pair = icmp uge i64 %word, {PAIR}
-  br i1 %pair, label %done, label %closure
-closure:
-  %last = load ptr, ptr %found
-  %below = getelementptr i64, ptr %last, i64 -1
-  store i64 %word, ptr %below
-  store ptr %below, ptr %found
   br label %done
 done:
   ret void
 }}
 
-define i64 @mark(ptr %heap, ptr %roots, i64 %count) {{
+define i64 @mark(ptr %heap, ptr %roots, i64 %count, ptr %low, ptr %high, i64 %used) {{
 entry:
   %top = alloca ptr
-  %found = alloca ptr
   %bottom = getelementptr i8, ptr %heap, i64 {MARK_STACK}
   %ceiling = getelementptr i64, ptr %heap, i64 {FOUND}
+  %base = ptrtoint ptr %heap to i64
   store ptr %bottom, ptr %top
-  store ptr %ceiling, ptr %found
   br label %root
 root:
   %i = phi i64 [0, %entry], [%j, %root]
   %at = getelementptr i64, ptr %roots, i64 %i
   %word = load i64, ptr %at
-  call void @visit(ptr %heap, i64 %word, ptr %top, ptr %found)
+  call void @visit(ptr %heap, i1 true, i64 %word, ptr %top)
   %j = add i64 %i, 1
   %more = icmp ult i64 %j, %count
-  br i1 %more, label %root, label %drain
+  br i1 %more, label %root, label %stack
+stack:
+  %place = phi ptr [%low, %root], [%following, %scan]
+  %within = icmp ult ptr %place, %high
+  br i1 %within, label %scan, label %drain
+scan:
+  %whole = load i64, ptr %place, align 4
+  %distance = sub i64 %whole, %base
+  %is_address = icmp ult i64 %distance, %used
+  %narrow = load i32, ptr %place
+  %half = zext i32 %narrow to i64
+  %nibble = and i64 %half, {STEP - 1}
+  %odd = icmp eq i64 %nibble, 1
+  %near = icmp ult i64 %half, %used
+  %is_word = and i1 %odd, %near
+  %either = or i1 %is_address, %is_word
+  %suspect = select i1 %is_address, i64 %distance, i64 %half
+  call void @visit(ptr %heap, i1 %either, i64 %suspect, ptr %top)
+  %following = getelementptr i32, ptr %place, i64 1
+  br label %stack
 drain:
+  %found = phi i64 [0, %stack], [%found, %halves], [%another, %closure]
   %above = load ptr, ptr %top
   %empty = icmp eq ptr %above, %bottom
   br i1 %empty, label %done, label %pop
@@ -72,63 +84,65 @@ pop:
   %second = getelementptr i8, ptr %first, i64 8
   %car = load i64, ptr %first
   %cdr = load i64, ptr %second
-  call void @visit(ptr %heap, i64 %cdr, ptr %top, ptr %found)
-  call void @visit(ptr %heap, i64 %car, ptr %top, ptr %found)
+  %in_python = icmp eq i64 %cdr, {IN_PYTHON}
+  br i1 %in_python, label %closure, label %halves
+closure:
+  %another = add i64 %found, 1
+  %back = sub i64 0, %another
+  %report = getelementptr i64, ptr %ceiling, i64 %back
+  store i64 %offset, ptr %report
+  br label %drain
+halves:
+  %cdr_is_cell = icmp uge i64 %cdr, {MACRO}
+  call void @visit(ptr %heap, i1 %cdr_is_cell, i64 %cdr, ptr %top)
+  %car_is_cell = icmp uge i64 %car, {MACRO}
+  call void @visit(ptr %heap, i1 %car_is_cell, i64 %car, ptr %top)
   br label %drain
 done:
-  %last = load ptr, ptr %found
-  %high = ptrtoint ptr %ceiling to i64
-  %low = ptrtoint ptr %last to i64
-  %bytes = sub i64 %high, %low
-  %closures = lshr i64 %bytes, 3
-  ret i64 %closures
+  ret i64 %found
 }}
 
-define i64 @sweep(ptr %heap, i64 %cells, ptr %first_free) {{
+define i64 @tally(ptr %heap, i64 %cells, ptr %result) {{
 entry:
   %marks = getelementptr i8, ptr %heap, i64 {MARKS}
   %flags = getelementptr i8, ptr %heap, i64 {CODE_FLAGS}
-  br label %cell
-cell:
-  %above = phi i64 [%cells, %entry], [%index, %next]
-  %following = phi i64 [%cells, %entry], [%free, %next]
-  %kept = phi i64 [0, %entry], [%live, %next]
-  %index = sub i64 %above, 1
+  br label %group
+group:
+  %index = phi i64 [0, %entry], [%next, %group]
+  %kept = phi i64 [0, %entry], [%live, %group]
+  %clear = phi i64 [0, %entry], [%roomy, %group]
   %mark = getelementptr i8, ptr %marks, i64 %index
-  %marked = load i8, ptr %mark
-  %dead = icmp eq i8 %marked, 0
-  br i1 %dead, label %release, label %keep
-release:
-  %skipped = sub i64 %following, %above
-  %gap = shl i64 %skipped, 4
-  %car = getelementptr [2 x i64], ptr %heap, i64 %index, i64 0
-  %cdr = getelementptr [2 x i64], ptr %heap, i64 %index, i64 1
   %flag = getelementptr i8, ptr %flags, i64 %index
-  store i64 %gap, ptr %car
-  store i64 {NIL}, ptr %cdr
-  store i8 0, ptr %flag
-  br label %next
-keep:
-  store i8 0, ptr %mark
-  %another = add i64 %kept, 1
-  br label %next
-next:
-  %free = phi i64 [%index, %release], [%following, %keep]
-  %live = phi i64 [%kept, %release], [%another, %keep]
-  %last = icmp eq i64 %index, 0
-  br i1 %last, label %done, label %cell
+  %marked = load i64, ptr %mark
+  %flagged = load i64, ptr %flag
+  %still = and i64 %flagged, %marked
+  store i64 %still, ptr %flag
+  %ones = call i64 @llvm.ctpop.i64(i64 %marked)
+  %live = add i64 %kept, %ones
+  %none = icmp eq i64 %marked, 0
+  %gain = select i1 %none, i64 8, i64 0
+  %roomy = add i64 %clear, %gain
+  %next = add i64 %index, 8
+  %more = icmp ult i64 %next, %cells
+  br i1 %more, label %group, label %done
 done:
-  store i64 %free, ptr %first_free
+  store i64 %roomy, ptr %result
   ret i64 %live
 }}
 """
 
 
 class Marker(NamedTuple):
-    mark: Callable[[int, int, int], int]
-    """Takes the heap, an array of words and its length, which is not 0. Gives how many closures it found."""
-    sweep: Callable[[int, int, int], int]
-    """Takes the heap, its cells in use, and where to store the first free one. Gives how many live on."""
+    mark: Callable[[int, int, int, int, int, int], int]
+    """Takes the heap, an array of cells and its length, the ends of a stack, and the bytes of heap in use.
+
+    Gives how many closures it found.
+    """
+    tally: Callable[[int, int, int], int]
+    """Takes the heap, its cells in use, and where to store how many of them are free eight in a row.
+
+    Gives how many live on. The others cease to be flagged as code.
+    """
 
 
 @cache
@@ -136,6 +150,6 @@ def marker() -> Marker:
     code = MachineCode(_SOURCE, Effort.TIDY)
     pointer, integer = ctypes.c_void_p, ctypes.c_int64
     return Marker(
-        code.function("mark", integer, pointer, pointer, integer),
-        code.function("sweep", integer, pointer, integer, pointer),
+        code.function("mark", integer, pointer, pointer, integer, pointer, pointer, integer),
+        code.function("tally", integer, pointer, integer, pointer),
     )

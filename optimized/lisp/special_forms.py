@@ -2,8 +2,9 @@
 
 from twinrun.languages.lisp import limits
 from twinrun.optimized.lisp.builtins import apply
-from twinrun.optimized.lisp.code import PARENT, Action, Frame, Node, Template
+from twinrun.optimized.lisp.code import MOVED, PARENT, Action, Frame, Node, Template
 from twinrun.optimized.lisp.machine import Machine
+from twinrun.optimized.lisp.macro_caching import Replay
 from twinrun.optimized.lisp.shapes import Apply, Cond, Let, Quasiquote, Quote, Set, Shape, While
 from twinrun.optimized.lisp.words import NIL, Word
 
@@ -11,36 +12,41 @@ from twinrun.optimized.lisp.words import NIL, Word
 def special_action(machine: Machine, shape: Shape) -> Action:
     match shape:
         case Set():
-            return _set(shape)
+            return _set(machine, shape)
         case Cond():
             return _cond(shape)
         case Let():
             return _let(machine, shape)
         case While():
             return lambda frame, head: loop(machine, shape, frame, NIL)
+        case Quote(word) if word in machine.kept_cells:
+            raise Replay
         case Quote():
             return lambda frame, head: shape.word
         case Template():
             return lambda frame, head: machine.make_closure(shape, frame)
         case Quasiquote():
-            return lambda frame, head: _fill_in(machine, shape, frame)
+            return lambda frame, head: fill_in(machine, shape, frame)
         case Apply():
             return lambda frame, head: _apply(machine, shape, frame)
         case Node():
             return lambda frame, head: shape.run(frame)
 
 
-def _set(shape: Set) -> Action:
-    name, node = shape.name, shape.value
+def _set(machine: Machine, shape: Set) -> Action:
+    name, node, watched = shape.name, shape.value, machine.watched
 
     def action(frame: Frame, head: Word) -> Word:
         value = node.run(frame)
+        if name in watched:
+            machine.assign(frame, name, value)
+            return NIL
         holder = frame
         try:
             while name not in holder:
                 holder = holder[PARENT]
         except KeyError:
-            holder = frame
+            holder = frame.get(MOVED, frame)
         holder[name] = value
         return NIL
 
@@ -69,7 +75,7 @@ def _let(machine: Machine, shape: Let) -> Action:
         frame: Frame = {PARENT: outer}
         stack.append(frame)
         for name, node in running.bindings:
-            frame[name] = node.run(frame)
+            frame.get(MOVED, frame)[name] = node.run(frame)
         value = NIL
         for node in running.body:
             value = node.run(frame)
@@ -101,9 +107,10 @@ def loop(machine: Machine, shape: While, frame: Frame, last: Word) -> Word:
     return stack.pop()
 
 
-def _fill_in(machine: Machine, running: Quasiquote, frame: Frame) -> Word:
+def fill_in(machine: Machine, running: Quasiquote, frame: Frame, start: int = 0) -> Word:
+    """The values of the steps before `start` are on the stack."""
     stack, cons = machine.stack, machine.heap.cons
-    for step in running.steps:
+    for step in running.steps[start:]:
         if type(step) is Quote:
             stack.append(step.word)
         elif type(step) is Node:

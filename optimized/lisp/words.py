@@ -20,7 +20,9 @@ NIL, STRING, SYMBOL, PRIMITIVE, MACRO, CLOSURE, PAIR = (tag << 48 | 1 for tag in
 """The first word of each tag. The last three point to cells of the heap."""
 
 UNBOUND = NIL + STEP
-"""In machine code, a variable that `set` has not created yet. No program can hold this word."""
+"""A variable that has a place, but has not been created yet. No program can hold this word."""
+IN_PYTHON = UNBOUND + STEP
+"""Fills the cell of a closure whose frame only the interpreter knows."""
 
 INITIAL_NAMES = (*SPECIAL_FORMS, *BUILTINS, "#t")
 INITIAL_SYMBOLS = {name: SYMBOL + STEP * index for index, name in enumerate(INITIAL_NAMES)}
@@ -31,13 +33,14 @@ PRIMITIVE_NAMES = {word: name for name, word in PRIMITIVES.items()}
 BUILTIN = PRIMITIVES[BUILTINS[0]]
 """Special forms lie below this word, and builtin functions from here on."""
 
-_TYPES = ("number", "nil", "string", "symbol", "cfunction", "macro", "function", "pair")
+TYPE_NAMES = ("number", "nil", "string", "symbol", "cfunction", "macro", "function", "pair", "prim")
+"""By tag, and then that of the special forms."""
 
 
 def type_name(word: Word) -> str:
     if type(word) is float:
         return "number"
-    return "prim" if PRIMITIVE <= word < BUILTIN else _TYPES[word >> 48 & 7]
+    return "prim" if PRIMITIVE <= word < BUILTIN else TYPE_NAMES[word >> 48 & 7]
 
 
 def is_pair(word: Word) -> bool:

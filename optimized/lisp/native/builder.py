@@ -7,11 +7,12 @@ failed guard can go back to the latest point, since what the interpreter then re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from twinrun.optimized.lisp.native import runtime
-from twinrun.optimized.lisp.native.points import Point, Step, Value
+from twinrun.optimized.lisp.native import helpers, runtime
+from twinrun.optimized.lisp.native.points import Home, Locals, Point, Step, Value
 from twinrun.optimized.lisp.words import NIL, UNBOUND, Word
 
-Frames = list[dict[int, Value]]
+Known = dict[tuple[int, str], Value]
+"""What variables in memory hold, by name and frame."""
 
 
 class LeftForGood(Exception):
@@ -22,17 +23,10 @@ class Path(NamedTuple):
     """The end of a block, with what is known there."""
 
     block: str
-    frames: Frames
+    frames: list[Locals]
     point: Point | None
     fuel: str
-
-
-class _FiniteGuard(NamedTuple):
-    number: str
-    block: str
-    start: int
-    last_line: str
-    point: Point | None
+    known: Known
 
 
 def phi(kind: str, paths: list[Path], texts: list[str]) -> str:
@@ -50,29 +44,33 @@ UNBOUND_VALUE = Value(runtime.literal(UNBOUND), UNBOUND, may_be_unbound=True)
 
 
 class Builder:
-    def __init__(self, scope: int, points: list[Point]) -> None:
-        self.scope = scope
-        self.frames: Frames = []
-        self.slots: dict[int, Value] = {}
-        """What outer variables are known to hold, since the last call or meeting of paths."""
+    def __init__(self, points: list[Point], optimize: bool) -> None:
+        self.optimize = optimize
+        self.outer: Home | None = None
+        self.frames: list[Locals] = []
+        self.known: Known = {}
         self.steps: list[Step] = []
         self.running: list[Any] = []
         self.point: Point | None = None
         """The latest point, unless there has been an effect since."""
+        self.untested: list[str] = []
+        """Results of arithmetic since that point, which are right only if they turn out finite."""
         self.fuel = "%fuel"
         self.depth = "%depth"
         """How many more calls may be under way."""
         self.block = "entry"
         self.lines: list[str] = []
-        self.names = 0
-        self._points = points
-        self._finite_guard: _FiniteGuard | None = None
-        self._places: dict[int, str] = {runtime.RESULT: "%state"}
-        self._prologue: list[str] = []
         self.exits: list[str] = []
+        self.names = 0
+        self.makes_calls = False
+        self.points = points
+        self._prologue: dict[str, str] = {}
+        self._bits: dict[str, str] = {}
+        self._rarely = f", {helpers.RARELY}" if optimize else ""
 
     def text(self, header: str) -> str:
-        return "\n".join([header + " {", "entry:", *self._prologue, *self.lines, *self.exits, "}"])
+        prologue = [f"{name} = {instruction}" for instruction, name in self._prologue.items()]
+        return "\n".join([header + " {", "entry:", *prologue, *self.lines, *self.exits, "}"])
 
     def name(self) -> str:
         self.names += 1
@@ -83,8 +81,15 @@ class Builder:
         return f"b{self.names}"
 
     def emit(self, instruction: str) -> str:
-        self.lines.append(f"{(name := self.name())} = {instruction}")
-        return name
+        self.names += 1
+        self.lines.append(f"%v{self.names} = {instruction}")
+        return f"%v{self.names}"
+
+    def once(self, instruction: str) -> str:
+        """Emits at the start of the function what is the same throughout."""
+        if instruction not in self._prologue:
+            self._prologue[instruction] = self.name()
+        return self._prologue[instruction]
 
     def start(self, label: str) -> None:
         self.lines.append(f"{label}:")
@@ -92,44 +97,57 @@ class Builder:
 
     def place(self, index: int) -> str:
         """A pointer to a word of the state."""
-        if index not in self._places:
-            self._places[index] = f"%s{index}"
-            self._prologue.append(f"%s{index} = getelementptr i64, ptr %state, i64 {index}")
-        return self._places[index]
+        return self.once(f"getelementptr i64, ptr %state, i64 {index}")
 
     def bits(self, value: Value) -> str:
-        return (
-            str(value.word) if type(value.word) is int else self.emit(f"bitcast double {value.text} to i64")
-        )
+        if value.word is not None:
+            return str(runtime.bits_of(value.word))
+        return self._bits.get(value.text) or self.emit(f"bitcast double {value.text} to i64")
+
+    def from_bits(self, bits: str, emit: Callable[[str], str] | None = None) -> Value:
+        text = (emit or self.emit)(f"bitcast i64 {bits} to double")
+        self._bits[text] = bits
+        return Value(text)
 
     def step(self, finish: Callable[..., Any], held: Sequence[Value] = ()) -> Step:
         return Step(finish, tuple(held), len(self.frames), len(self.running))
 
     def here(self, *steps: Step) -> Point:
         """A point from which the interpreter does these steps, last first, and then the pending ones."""
-        return Point(self.scope, self._copied_frames(), (*self.steps, *steps), tuple(self.running), self.fuel)
+        frames = [frame.copy() for frame in self.frames]
+        return Point(self.outer, frames, (*self.steps, *steps), tuple(self.running), self.fuel)
+
+    def ensure_point(self, finish: Callable[..., Any], held: Sequence[Value] = ()) -> None:
+        if self.point is None:
+            self.point = self.here(self.step(finish, held))
 
     def guard(self, condition: str, point: Point | None = None) -> None:
         """Falls back unless the condition holds."""
-        self.lines.append(f"br i1 {condition}, label %{(on := self.label())}, label %{self._exit(point)}")
+        on = self.label()
+        self.lines.append(f"br i1 {condition}, label %{on}, label %{self._exit(point)}{self._rarely}")
         self.start(on)
 
-    def guard_finite(self, number: str) -> None:
-        block, start = self.block, len(self.lines)
-        zero_if_finite = self.emit(f"fsub double {number}, {number}")
-        self.guard(self.emit(f"fcmp ord double {zero_if_finite}, 0.0"))
-        self._finite_guard = _FiniteGuard(number, block, start, self.lines[-1], self.point)
+    def settle(self) -> None:
+        """Tests the untested results. Their sum is finite only if each of them is."""
+        if self.untested:
+            total = self.untested.pop()
+            while self.untested:
+                total = self.emit(f"fadd double {total}, {self.untested.pop()}")
+            zero_if_finite = self.emit(f"fsub double {total}, {total}")
+            self.guard(self.emit(f"fcmp ord double {zero_if_finite}, 0.0"))
 
-    def withdraw_finite_guard(self, values: list[Value]) -> None:
-        """If the last thing written is such a guard on one of these, and goes to the latest point."""
-        last = self._finite_guard
-        is_last = last is not None and last.last_line == self.lines[-1] and last.point is self.point
-        if last and is_last and last.number in [value.text for value in values]:
-            del self.lines[last.start :]
-            self.block = last.block
+    def effect(self, instruction: str) -> None:
+        self.settle()
+        self.lines.append(instruction)
+        self.point = None
+
+    def finish(self, result: Value) -> None:
+        self.effect(f"store double {result.text}, ptr %state")
+        self.lines.append(f"ret i64 {self.fuel}")
 
     def leave(self) -> LeftForGood:
         self.lines.append(f"br label %{self._exit(None)}")
+        self.untested = []
         return LeftForGood()
 
     def _exit(self, point: Point | None) -> str:
@@ -137,82 +155,95 @@ class Builder:
         assert point
         if not point.label:
             point.label = self.label()
-            words = [f"{len(self._points)}.0", *[value.text for value in point.unknown()]]
-            words += ["poison"] * (-len(words) % runtime.CHUNK)
-            self._points.append(point)
+            words = [f", double {value.text}" for value in point.unknown()]
+            call = f"call i64 {helpers.address('save')}(ptr %state, i64 {len(self.points)}, i64 {point.fuel}"
+            self.points.append(point)
             self.exits.append(f"{point.label}:")
-            if point.fuel:
-                self.exits.append(f"store i64 {point.fuel}, ptr %state")
-            for start in range(0, len(words), runtime.CHUNK):
-                chunk = ", double ".join(words[start : start + runtime.CHUNK])
-                self.exits.append(
-                    f"call void {runtime.save_function()}(ptr %state, double {chunk}) cold nounwind"
-                )
-            self.exits.append(f"ret i64 {runtime.FELL_BACK}")
+            for start in range(0, len(words) or 1, runtime.CHUNK):
+                chunk = "".join(words[start : start + runtime.CHUNK])
+                self.exits.append(f"{self.name()} = {call}{chunk}) cold nounwind")
+                point.size += runtime.CHUNK + 2
+            self.exits.append(f"ret i64 {runtime.FELL_BACK if self.optimize else f'%v{self.names}'}")
         return point.label
 
-    def fork(self, condition: str) -> Path:
+    def fork(self, condition: str, likely: bool = False) -> Path:
         """Goes on where the condition holds, and gives the other way for `take`."""
+        self.settle()
         then, otherwise = self.label(), self.label()
-        self.lines.append(f"br i1 {condition}, label %{then}, label %{otherwise}")
+        self.lines.append(f"br i1 {condition}, label %{then}, label %{otherwise}{self._rarely * likely}")
         self.start(then)
-        return Path(otherwise, self._copied_frames(), self.point, self.fuel)
+        frames = [frame.copy() for frame in self.frames]
+        return Path(otherwise, frames, self.point, self.fuel, self.known.copy())
 
     def take(self, path: Path) -> None:
         self.start(path.block)
-        self.slots = {}
-        self.frames, self.point, self.fuel = path.frames, path.point, path.fuel
+        _, self.frames, self.point, self.fuel, self.known = path
 
     def jump(self, label: str) -> Path:
+        self.settle()
         self.lines.append(f"br label %{label}")
-        return Path(self.block, self.frames, self.point, self.fuel)
+        return Path(self.block, self.frames, self.point, self.fuel, self.known)
 
     def join(self, label: str, arrivals: list[tuple[Path, Value]]) -> Value:
         """Starts the block to which these paths jumped, each with a value."""
         if not arrivals:
             raise LeftForGood
-        self.start(label)
-        self.slots = {}
         paths = [path for path, _ in arrivals]
-        self.point = paths[0].point if all(path.point is paths[0].point for path in paths) else None
-        self.frames = [
-            {
-                name: self._merged(paths, [frame.get(name, UNBOUND_VALUE) for frame in versions])
-                for name in dict.fromkeys(name for frame in versions for name in frame)
-            }
-            for versions in zip(*[path.frames for path in paths], strict=True)
-        ]
+        self.take(paths[0]._replace(block=label))
+        if len(paths) == 1:
+            return arrivals[0][1]
+        if any(path.point is not self.point for path in paths):
+            self.point = None
+        self.known = {
+            key: value for key, value in self.known.items() if all(p.known.get(key) is value for p in paths)
+        }
+        for level, frame in enumerate(self.frames):
+            versions = [path.frames[level].variables for path in paths]
+            if versions.count(frame.variables) < len(versions):
+                frame.variables = {
+                    name: self._merged(paths, [version.get(name, UNBOUND_VALUE) for version in versions], frame)
+                    for name in dict.fromkeys(name for version in versions for name in version)
+                }
         self.fuel = self._phi("i64", paths, [path.fuel for path in paths])
         return self._merged(paths, [value for _, value in arrivals])
 
-    def _merged(self, paths: list[Path], values: list[Value]) -> Value:
+    def _merged(self, paths: list[Path], values: list[Value], frame: Locals | None = None) -> Value:
+        may_be_unbound = any(value.may_be_unbound for value in values)
+        if frame and frame.home:
+            return UNBOUND_VALUE if may_be_unbound else NIL_VALUE
         text = self._phi("double", paths, [value.text for value in values])
         return Value(
             text,
             values[0].word if text == values[0].text else None,
             is_number=all(value.is_number for value in values),
-            may_be_unbound=any(value.may_be_unbound for value in values),
+            may_be_unbound=may_be_unbound,
         )
 
     def _phi(self, kind: str, paths: list[Path], texts: list[str]) -> str:
         return texts[0] if len(set(texts)) == 1 else self.emit(phi(kind, paths, texts))
 
-    def _copied_frames(self) -> Frames:
-        return [dict(frame) for frame in self.frames]
-
-    def pay(self, descending: bool, then: Step) -> None:
-        """Spends a unit of fuel, and falls back with the debt if that or the depth has run out."""
+    def pay(self, then: Step) -> None:
+        """Spends a unit of fuel, and falls back with the debt if there was none."""
+        self.settle()
         self.fuel = self.emit(f"sub nsw i64 {self.fuel}, 1")
+        if self.optimize:
+            # A fall-back at the end of each slice would have every loop under way compiled anew.
+            spent = self.fork(self.emit(f"icmp sge i64 {self.fuel}, 0"), likely=True)
+            enough = self.jump(done := self.label())
+            self.take(spent)
+            self.fuel = self.emit(
+                f"call preserve_allcc i64 {helpers.address('refuel')}(ptr %state, i64 {self.fuel}, i64 {runtime.SLICE})"
+                " cold nounwind memory(inaccessiblemem: readwrite)"
+            )
+            self.join(done, [(enough, NIL_VALUE), (self.jump(done), NIL_VALUE)])
         self.point = self.here(then)
         self.guard(self.emit(f"icmp sge i64 {self.fuel}, 0"))
-        if descending:
-            self.depth = self.emit(f"sub nsw i64 {self.depth}, 1")
-            self.guard(self.emit(f"icmp sge i64 {self.depth}, 0"))
 
     def learn_numbers(self, *values: Value) -> None:
-        """After a guard that only numbers pass."""
-        texts = {value.text for value in values if not value.is_number}
-        for frame in [*self.frames, self.slots] if texts else ():
-            for name, value in frame.items():
+        """After a guard that only numbers pass, or with one to come."""
+        texts = {value.text for value in values if not value.is_number and value.word is None}
+        tables: list[dict[Any, Value]] = [*[frame.variables for frame in self.frames], self.known] if texts else []
+        for table in tables:
+            for name, value in table.items():
                 if value.text in texts:
-                    frame[name] = Value(value.text, value.word, is_number=True)
+                    table[name] = Value(value.text, is_number=True)

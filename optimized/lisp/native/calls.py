@@ -1,119 +1,154 @@
 """Calls of builtins and closures in machine code.
 
-A head that is an outer name was checked on entry. Any other is compared with the few functions that it is
-likely to be, before the operands are evaluated.
+A global head is known, and so is a closure that was just made. Any other is compared with the few functions
+that it has been, which LLVM can then inline, and failing that is called through the table of entries.
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from contextlib import suppress
 
-from twinrun.optimized.lisp.code import IGNORED, Form
-from twinrun.optimized.lisp.native import arithmetic, continuations, pairs, variables
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, constant
-from twinrun.optimized.lisp.native.linking import GLOBALS
+from twinrun.optimized.lisp.captures import Kind
+from twinrun.optimized.lisp.code import IGNORED, Form, Template
+from twinrun.optimized.lisp.native import continuations, operators, pairs, runtime
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, LeftForGood, Path
+from twinrun.optimized.lisp.native.linking import Body
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
-from twinrun.optimized.lisp.words import NIL, PRIMITIVE_NAMES, TRUE, is_closure, is_symbol
+from twinrun.optimized.lisp.shapes import Apply
+from twinrun.optimized.lisp.words import BUILTIN, CLOSURE, MACRO, NIL, is_symbol
 
-_MAX_GUESSES = 4
+_MAX_GUESSES = 2
 _MAX_OPERANDS = 250
 
 
 def lower(lowering: Lowering, form: Form, head: Value) -> Value:
-    builder = lowering.builder
-    guesses = [head] if head.is_known else _guesses(lowering, form)
-    targets = [target for target in guesses if _is_covered(lowering, target, len(form.operands))]
-    if not targets or form.tail != NIL or len(form.operands) > _MAX_OPERANDS:
+    builder, count = lowering.builder, len(form.operands)
+    callee = head.kind or head.word
+    if form.tail != NIL or count > _MAX_OPERANDS or not _is_covered(lowering, callee, count):
         raise builder.leave()
-    matches = [] if head.is_known else [_matches(lowering, head, target) for target in targets]
-    if matches:
-        builder.guard(reduce(lambda one, other: builder.emit(f"or i1 {one}, {other}"), matches))
+    if callee is None:
+        # Nil, a special form and a macro would leave the operands alone.
+        word = builder.bits(head)
+        is_builtin = builder.emit(f"icmp ult i64 {builder.emit(f'sub i64 {word}, {BUILTIN}')}, {MACRO - BUILTIN}")
+        builder.guard(builder.emit(f"or i1 {_has_tag(lowering, head, CLOSURE)}, {is_builtin}"))
     operands = [lowering.machine.code.node(operand) for operand in form.operands]
     held = [head]
     for index, operand in enumerate(operands):
         held.append(lowering.before(continuations.after_operand(operands, index), held, operand))
-    if builder.point is None:
-        builder.point = builder.here(builder.step(continuations.call_held, held))
+    builder.ensure_point(continuations.call_held, held)
     # A switch is heeded only now, so that turning it off hides no fault in the operands.
-    switches = {_switch_of(target) for target in targets}
-    lowering.module.operations += 1
-    if not all(map(lowering.machine.context.enabled, switches)):
-        raise builder.leave()
-    lowering.module.uses |= switches
-    if len(targets) == 1:
-        return _call(lowering, targets[0], held[1:])
-    done, arrivals = builder.label(), []
-    for target, match in zip(targets, matches, strict=True):
-        otherwise = None if target is targets[-1] else builder.fork(match)
-        value = _call(lowering, target, held[1:])
+    if callee is not None:
+        return call(lowering, callee, head, held[1:])
+    lowering.require("computed-calls")
+    done = builder.label()
+    arrivals: list[tuple[Path, Value]] = []
+    for guess in _guesses(lowering, form):
+        others = builder.fork(matches(lowering, head, guess))
+        with suppress(LeftForGood):
+            value = call(lowering, guess, head, held[1:])
+            arrivals.append((builder.jump(done), value))
+        builder.take(others)
+    with suppress(LeftForGood):
+        value = _through_table(lowering, head, count, held[1:])
         arrivals.append((builder.jump(done), value))
-        if otherwise:
-            builder.take(otherwise)
     return builder.join(done, arrivals)
 
 
-def _guesses(lowering: Lowering, form: Form) -> list[Value]:
-    closures, linker = lowering.machine.closures, lowering.linker
-    guesses = []
-    for word in list(dict.fromkeys([*form.heads, *linker.offers]))[:_MAX_GUESSES]:
-        if is_closure(word) and word in closures:
-            guesses.append(Value("", callee=linker.scope_of(closures[word])))
-        elif word in PRIMITIVE_NAMES:
-            guesses.append(constant(word))
-    return guesses
+def apply(lowering: Lowering, shape: Apply) -> Value:
+    function = lowering.before(continuations.after_applied(shape), (), shape.function)
+    arguments = lowering.before(continuations.after_arguments, [function], shape.arguments)
+    lowering.builder.ensure_point(continuations.apply_held, [function, arguments])
+    lowering.require("native-apply")
+    return _through_table(lowering, function, runtime.APPLY, [arguments])
 
 
-def _is_covered(lowering: Lowering, target: Value, count: int) -> bool:
-    if target.callee is not None:
-        rest = lowering.machine.template(lowering.linker.closures[target.callee]).rest
-        return rest == NIL or is_symbol(rest)
-    name = PRIMITIVE_NAMES.get(target.word or NIL)
-    is_operator = name in arithmetic.INSTRUCTIONS or name in arithmetic.PREDICATES
-    return name in pairs.NAMES or (is_operator and count == 2)
+def call(lowering: Lowering, callee: Kind | int, head: Value, arguments: Sequence[Value]) -> Value:
+    if not isinstance(callee, Kind):
+        return operators.lower(lowering, callee, arguments)
+    if lowering.module.is_full and len(arguments) < runtime.APPLY:
+        return _through_table(lowering, head, len(arguments), arguments)
+    names = lowering.machine.analysed(callee.template).names
+    has_rest = callee.template.rest != NIL and len(arguments) >= len(names)
+    rest = pairs.listed(lowering, arguments[len(names) :]) if has_rest else None
+    return enter(lowering, callee, head, arguments, rest)
 
 
-def _switch_of(target: Value) -> str:
-    if target.callee is not None:
-        return "native-calls"
-    return "native-pairs" if PRIMITIVE_NAMES[target.word or NIL] in pairs.NAMES else "jit"
-
-
-def _matches(lowering: Lowering, head: Value, target: Value) -> str:
-    builder = lowering.builder
-    if target.callee is not None:
-        target = variables.load_slot(builder, lowering.linker.identity_slot(target.callee))
-    return builder.emit(f"icmp eq i64 {builder.bits(head)}, {builder.bits(target)}")
-
-
-def _call(lowering: Lowering, target: Value, arguments: Sequence[Value]) -> Value:
-    builder = lowering.builder
-    if target.callee is not None:
-        return _call_closure(lowering, target.callee, arguments)
-    name = PRIMITIVE_NAMES[target.word or NIL]
-    if name in arithmetic.INSTRUCTIONS:
-        return arithmetic.calculate(builder, name, *arguments)
-    if name in pairs.NAMES:
-        return pairs.lower(builder, name, arguments)
-    holds = arithmetic.compare(builder, name, *arguments)
-    true = variables.read_outer(builder, lowering.linker, GLOBALS, TRUE)
-    result = builder.emit(f"select i1 {holds}, double {true.text}, double {NIL_VALUE.text}")
-    if true.word == TRUE:
-        lowering.conditions[result] = holds
-    return Value(result)
-
-
-def _call_closure(lowering: Lowering, scope: int, arguments: Sequence[Value]) -> Value:
-    builder, template = lowering.builder, lowering.linker.closures[scope].template
-    bound = dict(zip(template.names, arguments, strict=False))
-    if template.rest != NIL and len(arguments) >= len(template.names):
-        bound[template.rest] = pairs.listed(builder, arguments[len(template.names) :])
+def enter(lowering: Lowering, kind: Kind, head: Value, arguments: Sequence[Value], rest: Value | None) -> Value:
+    bound = dict(zip(kind.template.names, arguments, strict=False))
+    if rest:
+        bound[kind.template.rest] = rest
     bound.pop(IGNORED, None)
-    function = lowering.module.function(scope, tuple(bound))
-    passed = "".join(f", double {value.text}" for value in bound.values())
-    counters = f"i64 {builder.fuel}, i64 {builder.depth}"
-    builder.fuel = builder.emit(f"call i64 {function}(ptr %state, ptr %cells, {counters}{passed})")
+    lowering.require("native-calls")
+    function = lowering.module.function(Body(kind, tuple(bound)))
+    return _call_function(lowering, function, head if kind.layout else None, list(bound.values()))
+
+
+def has_good_parameters(template: Template) -> bool:
+    return (template.rest == NIL or is_symbol(template.rest)) and len(template.names) <= _MAX_OPERANDS
+
+
+def kind_seen(lowering: Lowering, form: Form, template: Template) -> Kind | None:
+    """Closures that machine code makes may have another layout than the interpreter's, and supplant them."""
+    machine, seen = lowering.machine, form.heads[template]
+    if template.kinds and not template.is_macro:
+        own = lowering.builder.outer.layout if lowering.builder.outer else None
+        is_own = lowering.builder.frames and lowering.builder.frames[0].site is template
+        kind: Kind = template.kinds[own] if is_own else list(template.kinds.values())[-1]
+        return kind
+    # Once the closure has been collected, its code may have been too.
+    is_alive = template.kinds or machine.closures.get(seen.word) is seen
+    return machine.captures.kind(template, machine.captures.layout_of(seen.frame)) if is_alive else None
+
+
+def matches(lowering: Lowering, head: Value, guess: Kind | int) -> str:
+    builder = lowering.builder
+    if not isinstance(guess, Kind):
+        return builder.emit(f"icmp eq i64 {builder.bits(head)}, {guess}")
+    has_tag = _has_tag(lowering, head, MACRO if guess.template.is_macro else CLOSURE)
+    cell = Value(builder.emit(f"select i1 {has_tag}, double {head.text}, double {NIL_VALUE.text}"))
+    return builder.emit(f"icmp eq i64 {builder.bits(pairs.half(lowering, cell, second=False))}, {guess.row}")
+
+
+def _has_tag(lowering: Lowering, value: Value, tag: int) -> str:
+    builder = lowering.builder
+    return builder.emit(f"icmp eq i64 {builder.emit(f'lshr i64 {builder.bits(value)}, 48')}, {tag >> 48}")
+
+
+def _guesses(lowering: Lowering, form: Form) -> list[Kind | int]:
+    guesses = [
+        kind_seen(lowering, form, head) if type(head) is Template else head
+        for head in (form.heads if len(form.heads) <= _MAX_GUESSES else ())
+    ]
+    fit = [guess for guess in guesses if guess and _is_covered(lowering, guess, len(form.operands))]
+    return fit if fit and lowering.uses("call-guessing") else []
+
+
+def _is_covered(lowering: Lowering, callee: Kind | int | None, count: int) -> bool:
+    if isinstance(callee, Kind):
+        return not callee.template.is_macro and has_good_parameters(lowering.machine.analysed(callee.template))
+    return callee is None or operators.is_covered(callee, count)
+
+
+def _through_table(lowering: Lowering, head: Value, column: int, arguments: Sequence[Value]) -> Value:
+    builder = lowering.builder
+    if len(arguments) >= runtime.APPLY:
+        raise builder.leave()
+    lowering.require("native-calls")
+    builder.settle()
+    look_up = f"{lowering.module.helper('entry')}(ptr %state, ptr %cells, i64 {builder.bits(head)}, i64 {column})"
+    entry = builder.emit(f"call ptr {look_up}")
+    builder.guard(builder.emit(f"icmp ne ptr {entry}, null"))
+    return _call_function(lowering, entry, head, arguments)
+
+
+def _call_function(lowering: Lowering, function: str, head: Value | None, arguments: Sequence[Value]) -> Value:
+    builder = lowering.builder
+    builder.settle()
+    passed = "".join(f", double {value.text}" for value in arguments)
+    common = f"i64 {builder.fuel}, i64 {builder.depth}, i64 {builder.bits(head) if head else 'undef'}"
+    builder.fuel = builder.emit(f"call i64 {function}(ptr %state, ptr %cells, {common}{passed}) nounwind")
     after = builder.here()
-    after.fuel = None
-    builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"), after)
-    builder.point, builder.slots = None, {}
+    after.fuel = "0"
+    builder.guard(builder.emit(f"icmp ne i64 {builder.fuel}, {runtime.FELL_BACK}"), after)
+    builder.point, builder.known, builder.makes_calls = None, {}, True
     return Value(builder.emit("load double, ptr %state"))

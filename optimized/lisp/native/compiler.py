@@ -1,113 +1,118 @@
-"""Compiles a closure or a loop, with all the closures that it calls, into one LLVM module."""
+"""Compiles a function, with the closures that it calls and makes, into one LLVM module."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 
-from twinrun.optimized.lisp.code import Closure, Frame
+from twinrun.optimized.lisp.captures import Layout
 from twinrun.optimized.lisp.machine import Machine
-from twinrun.optimized.lisp.native import loops, runtime
+from twinrun.optimized.lisp.native import adapters, closures, loops, pairs, runtime, variables
 from twinrun.optimized.lisp.native.builder import Builder, LeftForGood
 from twinrun.optimized.lisp.native.continuations import after_call, run_nodes
 from twinrun.optimized.lisp.native.forms import lower_form
-from twinrun.optimized.lisp.native.linking import ENTRY, FIRST_CALLEE, Linker, Links
-from twinrun.optimized.lisp.native.lowering import Lowering, Module
-from twinrun.optimized.lisp.native.points import Point, Value
-from twinrun.optimized.lisp.native.recursion_inlining import unrolled
-from twinrun.optimized.lisp.shapes import While
+from twinrun.optimized.lisp.native.linking import Adapter, Body, Compiled, Function, Linker, Loop
+from twinrun.optimized.lisp.native.lowering import INLINED_LINES, Lowering, Module
+from twinrun.optimized.lisp.native.points import Home, Locals, Value
+from twinrun.optimized.lisp.native.recursion_inlining import STACK_TEST, unrolled
+from twinrun.optimized.lisp.words import NIL
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
-_INSTRUCTIONS_PER_SLICE = 1 << 30
-_COMMON = "ptr %cells, i64 %fuel, i64 %depth"
+_COMMON = (
+    f"ptr noalias writable dereferenceable({8 * runtime.TABLE}) align 8 %state, "
+    "ptr %cells, i64 %fuel, i64 %depth, i64 %self"
+)
+"""`%self` is the closure that is called, or the frame that a loop runs in."""
 
 _machine_code = lru_cache(maxsize=64)(MachineCode)
 """Small functions often come out as the same text, since that names no binding."""
 
 
-@dataclass
-class Unit:
-    code: MachineCode
-    function: Callable[..., int]
-    parameters: tuple[int, ...]
-    links: Links
-    points: list[Point]
-    epoch: int
-    uses: set[str]
-    """The switches that it makes use of."""
-    frame_bytes: int
-    """At most, for one call."""
-    slice: int
-    """Fuel for some tenths of a second. Machine code then falls back, which lets Python handle signals."""
-
-
-class Compiler:
-    def __init__(
-        self, machine: Machine, frame: Frame, root: Closure | While, parameters: tuple[int, ...]
-    ) -> None:
-        self.machine, self._root = machine, root
-        self.module = Module(machine, Linker(machine, frame, root if isinstance(root, Closure) else None))
-        self._parameters = parameters
-        self._points: list[Point] = []
-        self._texts: list[str] = []
-        self._longest = 1
-
-    def lower(self) -> list[str]:
-        if isinstance(self._root, Closure):
-            self.module.function(FIRST_CALLEE, self._parameters)
+def compile_function(machine: Machine, linker: Linker, root: Function, optimize: bool) -> bool:
+    """Adds it to the linker's functions, unless machine code would have nothing to do."""
+    module = Module(machine, linker, optimize)
+    module.functions.append(root)
+    module.exported.add(root)
+    texts, exported = [], {}
+    first_point = len(linker.points)
+    for index, function in enumerate(module.functions):
+        builder = _lowered(module, function)
+        passed = "".join(f", double {argument.text}" for argument in _arguments(function))
+        text = builder.text(f"define i64 @f{index}({_COMMON}{passed}) nounwind")
+        if optimize and machine.context.enabled("recursion-inlining"):
+            text, copies = unrolled(text, f"@f{index}")
+            if copies:
+                machine.context.fire("recursion-inlining")
+        lines = text.count("\n")
+        if not optimize or function in module.exported or lines > INLINED_LINES:
+            exported[function] = (f"f{index}", lines)
         else:
-            self.module.function(ENTRY, None)
-        for scope, parameters in self.module.functions:
-            self._lower_function(scope, parameters)
-        return self._texts
+            text = text.replace("define", "define internal", 1)
+        texts.append(text)
+    if not module.operations and type(root) is Loop:
+        return False
+    source = "\n".join([*texts, *module.definitions.values(), *module.metadata()])
+    code = _machine_code(source, Effort.FULL if optimize else Effort.QUICK)
+    linker.modules.append(code)
+    linker.functions |= {function: Compiled(code.address(name), size) for function, (name, size) in exported.items()}
+    linker.most_saved = max([linker.most_saved, *[point.size for point in linker.points[first_point:]]])
+    return True
 
-    def _lower_function(self, scope: int, parameters: tuple[int, ...] | None) -> None:
-        builder = Builder(scope, self._points)
-        lowering = Lowering(self.module, builder, lower_form)
-        arguments = [Value(f"%a{index}") for index in range(1 if parameters is None else len(parameters))]
+
+def _arguments(function: Function) -> list[Value]:
+    if type(function) is Body:
+        count = len(function.parameters)
+    else:
+        count = function.column if type(function) is Adapter and function.column != runtime.APPLY else 1
+    return [Value(f"%a{index}") for index in range(count)]
+
+
+def _lowered(module: Module, function: Function) -> Builder:
+    points = module.linker.points
+    first_point, arguments = len(points), _arguments(function)
+    while True:
+        builder = Builder(points, module.optimize)
+        lowering = Lowering(module, builder, lower_form, variables.read)
         with suppress(LeftForGood):
-            if parameters is None:
-                assert isinstance(self._root, While)
-                result = loops.lower(lowering, self._root, arguments[0])
-            else:
-                template = self.machine.template(self.module.linker.closures[scope])
-                builder.frames.append(dict(zip(parameters, arguments, strict=True)))
-                builder.steps.append(builder.step(after_call))
-                builder.running.append(template)
-                builder.pay(True, builder.step(run_nodes(template.body)))
-                result = lowering.body(template.body)
-            builder.lines += (f"store double {result.text}, ptr %state", f"ret i64 {builder.fuel}")
-        linkage = "internal " if self._texts else ""
-        state = f"ptr noalias writable dereferenceable({8 * runtime.FIRST_SAVED}) align 8 %state"
-        passed = "".join(f", double {argument.text}" for argument in arguments)
-        header = f"define {linkage}i64 @f{len(self._texts)}({state}, {_COMMON}{passed}) nounwind"
-        self._texts.append(builder.text(header))
-        self._longest = max(self._longest, len(builder.lines))
+            match function:
+                case Body():
+                    builder.finish(_body(lowering, function, arguments))
+                case Loop(shape, layout):
+                    _enclose(builder, "%self", layout)
+                    builder.finish(loops.lower(lowering, shape, *arguments))
+                case Adapter():
+                    builder.finish(adapters.lower(lowering, function, arguments))
+        if not lowering.is_void:
+            module.expressions += lowering.expressions
+            return builder
+        del points[first_point:]
 
-    def compile(self, optimize: bool) -> Unit | None:
-        """None if machine code would have nothing to do."""
-        texts = self.lower()
-        if not self.module.operations:
-            return None
-        copies = 0
-        if optimize and self.machine.context.enabled("recursion-inlining"):
-            unrollings = [unrolled(text, f"@f{index}") for index, text in enumerate(texts)]
-            texts = [text for text, _ in unrollings]
-            if copies := max([count for _, count in unrollings]):
-                self.module.uses.add("recursion-inlining")
-        code = _machine_code("\n".join(texts), Effort.FULL if optimize else Effort.QUICK)
-        count = len(self._parameters) if isinstance(self._root, Closure) else 1
-        saved = max([len(point.unknown()) for point in self._points], default=0)
-        # Unoptimized code may give every value a place of its own on the stack.
-        spilled = saved * (2 + copies) if optimize else saved + 2 * self._longest
-        return Unit(
-            code,
-            runtime.entry_function(code.address("f0"), count),
-            self._parameters,
-            self.module.linker.links,
-            self._points,
-            self.machine.code.epoch,
-            self.module.uses,
-            frame_bytes=96 + 16 * copies + 8 * spilled,
-            slice=_INSTRUCTIONS_PER_SLICE // self._longest,
-        )
+
+def _enclose(builder: Builder, frame: str, layout: Layout | None) -> None:
+    builder.outer = Home(builder.from_bits(frame, builder.once), layout) if layout else None
+
+
+def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
+    builder, layout = lowering.builder, function.kind.layout
+    template = lowering.machine.analysed(function.kind.template)
+    if layout:
+        second = pairs.at(builder.once, pairs.address(builder.once, "%self"), 8)
+        _enclose(builder, builder.once(f"load i64, ptr {second}{lowering.module.region(NIL)}"), layout)
+    builder.frames.append(Locals(template, dict(zip(function.parameters, arguments, strict=True))))
+    builder.steps.append(builder.step(after_call))
+    builder.running.append(template)
+    builder.pay(builder.step(run_nodes(template.body)))
+    builder.depth = builder.emit("sub nsw i64 %depth, 1")
+    has_depth = builder.emit(f"icmp sge i64 {builder.depth}, 0")
+    test = len(builder.lines)
+    builder.lines.append(f"%may_call = and i1 {has_depth}, {has_depth}")
+    builder.guard("%may_call")
+    try:
+        if closures.is_due(lowering):
+            closures.move(lowering)
+        return lowering.body(template.body)
+    finally:
+        if builder.makes_calls:
+            floor = builder.once(f"load ptr, ptr {builder.place(runtime.STACK_LIMIT)}")
+            builder.lines[test] = (
+                f"%has_stack = {STACK_TEST} {builder.once('alloca i8')}, {floor}\n"
+                f"%may_call = and i1 {has_depth}, %has_stack"
+            )

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from twinrun.optimized.lisp import builtins
-from twinrun.optimized.lisp.code import Form, Frame, Node, holder
+from twinrun.optimized.lisp.code import MOVED, Form, Frame, Node
 from twinrun.optimized.lisp.interpreter import action_for
 from twinrun.optimized.lisp.machine import Machine, Passes
-from twinrun.optimized.lisp.shapes import Cond, Let, While
-from twinrun.optimized.lisp.special_forms import loop
+from twinrun.optimized.lisp.shapes import Apply, Cond, Let, Quasiquote, While
+from twinrun.optimized.lisp.special_forms import fill_in, loop
 from twinrun.optimized.lisp.words import NIL, Word
 
 Finish: TypeAlias = Callable[[Machine, Frame, list[Word], Any], Any]
@@ -59,18 +59,53 @@ def after_call(machine: Machine, frame: Frame, held: list[Word], value: Word) ->
 
 def after_set_value(name: int) -> Finish:
     def finish(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Word:
-        (holder(frame, name) or frame)[name] = value
+        machine.assign(frame, name, value)
         return NIL
 
     return finish
 
 
+def set_held(name: int) -> Finish:
+    return lambda machine, frame, held, value: after_set_value(name)(machine, frame, held, held[0])
+
+
 def after_binding(let: Let, index: int) -> Finish:
     def finish(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Word:
-        frame[let.bindings[index][0]] = value
-        for name, node in let.bindings[index + 1 :]:
-            frame[name] = node.run(frame)
+        frame.get(MOVED, frame)[let.bindings[index][0]] = value
+        return from_binding(let, index + 1)(machine, frame, held, NIL)
+
+    return finish
+
+
+def from_binding(let: Let, index: int) -> Finish:
+    def finish(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Word:
+        for name, node in let.bindings[index:]:
+            frame.get(MOVED, frame)[name] = node.run(frame)
         return _run(let.body, frame)
+
+    return finish
+
+
+def after_applied(shape: Apply) -> Finish:
+    def finish(machine: Machine, frame: Frame, held: list[Word], function: Word) -> Word:
+        held.append(function)
+        return builtins.apply(machine, function, shape.arguments.run(frame))
+
+    return finish
+
+
+def after_arguments(machine: Machine, frame: Frame, held: list[Word], arguments: Word) -> Word:
+    return builtins.apply(machine, held[0], arguments)
+
+
+def apply_held(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Word:
+    return builtins.apply(machine, *held)
+
+
+def from_step(shape: Quasiquote, index: int, with_value: bool) -> Finish:
+    def finish(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Word:
+        machine.stack += [*held, value] if with_value else held
+        return fill_in(machine, shape, frame, index)
 
     return finish
 

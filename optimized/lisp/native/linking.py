@@ -1,176 +1,132 @@
-"""What compiled code assumes about the bindings outside it, and the check of that at each entry.
+"""What compiled code assumes about the globals, and where its functions are.
 
-Machine code runs no Python, and falls back before it assigns to a binding that it relies on. What holds at
-the entry therefore holds until it returns. Frames are named by the way to them, never by identity, so the
-code serves every closure made from the same form.
+A global that stands at the head of a form is taken to keep its value. The interpreter reports every write to
+a global that compiled code uses. One that breaks an assumption drops all code, and that name is not relied on
+again. Machine code falls back before it makes such a write, so what holds at its entry holds until it returns.
 """
 
 from dataclasses import dataclass, field
-from enum import Enum
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from twinrun.optimized.lisp.code import IGNORED, Closure, Frame, holder
+from twinrun.optimized.lisp.captures import Kind, Layout
+from twinrun.optimized.lisp.code import IGNORED, Template
 from twinrun.optimized.lisp.machine import Machine
-from twinrun.optimized.lisp.words import Word, is_operator
+from twinrun.optimized.lisp.native.points import Point
+from twinrun.optimized.lisp.native.runtime import APPLY, FIRST_SLOT, MAX_SLOTS, State
+from twinrun.optimized.lisp.shapes import Let, While
+from twinrun.optimized.lisp.words import NIL, UNBOUND, Word
 
-GLOBALS, ENTRY = 0, 1
-"""Scopes: the global frame, the frame in which the code is entered, and then the frame of each callee."""
-FIRST_CALLEE = 2
+if TYPE_CHECKING:
+    from twinrun.optimized.llvm.machine_code import MachineCode
 
 
-class Need(Enum):
-    ABSENT = "no frame has the name"
-    WORD = "it has this value"
-    CALLEE = "it holds the closure of this scope"
-    PRESENT = "it has any value"
-    PINNED = "this closure, which is reached by no name, is alive"
+class Body(NamedTuple):
+    """A closure is compiled once for each set of parameters that its calls bind."""
+
+    kind: Kind
+    parameters: tuple[int, ...]
+
+
+class Loop(NamedTuple):
+    shape: While
+    layout: Layout | None
+
+
+class Adapter(NamedTuple):
+    """An entry of the table that has to bind its arguments first, or that is a builtin's."""
+
+    callee: Kind | int
+    column: int
+
+
+Function: TypeAlias = Body | Loop | Adapter
+
+
+def entry_for(machine: Machine, callee: Kind | int, column: int) -> Function:
+    if isinstance(callee, Kind) and column != APPLY:
+        template = machine.analysed(callee.template)
+        names = template.names[:column]
+        if len({*names, IGNORED}) == column + 1 and (template.rest == NIL or column < len(template.names)):
+            return Body(callee, tuple(names))
+    return Adapter(callee, column)
+
+
+class Compiled(NamedTuple):
+    address: int
+    lines: int
 
 
 @dataclass
-class Links:
-    """A binding is a name in a frame. Several scopes may lead to the same one."""
+class Escape:
+    """What has been learnt about the frames of one `let` or closure."""
 
-    checks: list[tuple[Need, int, int, int, Any]] = field(default_factory=list)
-    """A need, a scope, a name, the number of its binding, and the word, scope or closure that is needed."""
-    templates: list[Any] = field(default_factory=lambda: [None, None])
-    """By scope."""
-    names: list[int] = field(default_factory=list)
-    """By binding."""
-    namesakes: list[tuple[int, int]] = field(default_factory=list)
-    """Bindings of one name, which must stay in different frames."""
-    variables: list[tuple[int, int]] = field(default_factory=list)
-    """The slot and the binding of what is copied in."""
-    assigned: set[tuple[int, int]] = field(default_factory=set)
-    """The same for what is copied back."""
-    identities: list[tuple[int, int]] = field(default_factory=list)
-    """The slot and the scope of each closure whose word the code needs."""
-
-    def resolve(
-        self, machine: Machine, frame: Frame, root: Closure | None
-    ) -> tuple[list[Any], list[Any]] | None:
-        """The frame of each binding and the closure of each scope, or None if an assumption fails."""
-        holders: list[Any] = [None] * len(self.names)
-        closures: list[Any] = [None] * len(self.templates)
-        frames = [machine.globals, frame]
-        if root:
-            closures[FIRST_CALLEE] = root
-            frames.append(root.frame)
-        for need, scope, name, binding, wanted in self.checks:
-            if need is Need.PINNED:
-                frames.append(wanted.frame)
-                closures[scope] = wanted
-                if machine.closures.get(wanted.word) is not wanted:
-                    return None
-                continue
-            found = holder(frames[scope], name)
-            if need is Need.ABSENT:
-                if found is not None:
-                    return None
-                continue
-            if found is None or (holders[binding] is not None and holders[binding] is not found):
-                return None
-            holders[binding] = found
-            if need is Need.WORD and found[name] != wanted:
-                return None
-            if need is Need.CALLEE:
-                closure = machine.closures.get(found[name])
-                if closure is None or closure.template is not self.templates[wanted]:
-                    return None
-                if closures[wanted] is None:
-                    closures[wanted] = closure
-                    frames.append(closure.frame)
-                elif closures[wanted] is not closure:
-                    return None
-        for one, other in self.namesakes:
-            if holders[one] is holders[other]:
-                return None
-        return holders, closures
+    position: int | None = None
+    """Before this binding, they move to the heap."""
+    names: dict[int, None] = field(default_factory=dict)
+    """All that they may come to have."""
 
 
 class Linker:
-    """Answers the compiler's questions from the frames as they are now, and records each answer."""
+    def __init__(self, machine: Machine, state: State) -> None:
+        self._machine, self._state = machine, state
+        self.escapes: dict[Let | Template, Escape] = {}
+        self.varying: set[int] = set()
+        """Globals that have been assigned, and so are not relied on."""
+        self._slots: dict[int, int] = {}
+        self.entries: list[int] = []
+        self.drop()
 
-    def __init__(self, machine: Machine, frame: Frame, root: Closure | None) -> None:
-        self.links = Links()
-        self.closures: list[Any] = [None, None]
-        self.offers: dict[int, tuple[int, int]] = {}
-        """Functions that the code handles as data, and so may call: the scope and name of each."""
-        self._machine = machine
-        self._frames = [machine.globals, frame]
-        self._bindings: dict[tuple[int, int], int] = {}
-        self._slots: dict[tuple[Need, int], int] = {}
-        self._recorded: set[tuple[Need, int, int]] = set()
-        if root:
-            self._add_scope(root)
-            self.offers = {
-                word: (ENTRY, name) for name, word in frame.items() if name > IGNORED and is_operator(word)
-            }
+    def drop(self) -> None:
+        self.functions: dict[Function, Compiled] = {}
+        self.points: list[Point] = []
+        self.modules: list[MachineCode] = []
+        self.pinned: list[Word] = []
+        self.most_saved = 0
+        """The most words that one point saves."""
+        self._assumed: set[int] = set()
+        self._assigned: dict[int, int] = {}
+        self._epoch = self._machine.code.epoch
+        self._machine.captures.is_stale = False
+        while self.entries:
+            self._state.write(self.entries.pop(), 0)
 
-    def peek(self, scope: int, name: int) -> Word | None:
-        """The value, which is not assumed to stay. That there is none, is."""
-        if (frame := holder(self._frames[scope], name)) is None:
-            self._record(Need.ABSENT, scope, name)
-            return None
-        return frame[name]
+    @property
+    def is_stale(self) -> bool:
+        return self._epoch != self._machine.code.epoch or self._machine.captures.is_stale
 
-    def assume_word(self, scope: int, name: int) -> None:
-        self._record(Need.WORD, scope, name, self.peek(scope, name))
+    def assigned(self, name: int, value: Word) -> None:
+        """By the interpreter."""
+        if name in self._slots:
+            self._state.write(self._slots[name], value)
+        if name in self._assumed:
+            self._epoch = -1
+            if name in self._machine.globals:
+                self.varying.add(name)
 
-    def assume_callee(self, scope: int, name: int) -> int:
-        """Gives the scope of the closure or macro that the name holds."""
-        word: Word = self.peek(scope, name)
-        closure = self._machine.closures[word]
-        callee = self.closures.index(closure) if closure in self.closures else self._add_scope(closure)
-        self._record(Need.CALLEE, scope, name, callee)
-        return callee
+    def assume(self, name: int) -> bool:
+        """Relies on the global's staying as it is, or absent, unless it is known not to."""
+        if name not in self.varying:
+            self._assumed.add(name)
+            self._machine.watched.add(name)
+        return name not in self.varying
 
-    def scope_of(self, closure: Closure) -> int:
-        """For a closure that the code may come upon as a value."""
-        if closure in self.closures:
-            return self.closures.index(closure)
-        if closure.word in self.offers:
-            return self.assume_callee(*self.offers[closure.word])
-        scope = self._add_scope(closure)
-        self.links.checks.append((Need.PINNED, scope, 0, 0, closure))
-        return scope
+    def slot(self, name: int) -> int | None:
+        """Where machine code has the global. None if there are too many."""
+        if name not in self._slots and len(self._slots) < MAX_SLOTS:
+            self._slots[name] = FIRST_SLOT + len(self._slots)
+            self._state.write(self._slots[name], self._machine.globals.get(name, UNBOUND))
+            self._machine.watched.add(name)
+        return self._slots.get(name)
 
-    def variable_slot(self, scope: int, name: int, assigned: bool = False) -> int:
-        word: Word = self.peek(scope, name)
-        if is_operator(word):
-            self.offers.setdefault(word, (scope, name))
-        self._record(Need.PRESENT, scope, name)
-        binding = self._binding(scope, name)
-        slot = self._slot(Need.PRESENT, binding, self.links.variables)
-        if assigned:
-            self.links.assigned.add((slot, binding))
-        return slot
+    def may_assign(self, name: int) -> bool:
+        """For machine code, to a global that has a slot."""
+        if name not in self._assumed:
+            self.varying.add(name)
+            self._assigned[name] = self._slots[name]
+        return name not in self._assumed
 
-    def identity_slot(self, scope: int) -> int:
-        return self._slot(Need.CALLEE, scope, self.links.identities)
-
-    def _slot(self, need: Need, number: int, table: list[tuple[int, int]]) -> int:
-        if (need, number) not in self._slots:
-            table.append((len(self._slots), number))
-        return self._slots.setdefault((need, number), len(self._slots))
-
-    def _add_scope(self, closure: Closure) -> int:
-        # Expanding a macro while compiling can start a collection.
-        self._machine.stack.append(closure.word)
-        self.closures.append(closure)
-        self._frames.append(closure.frame)
-        self.links.templates.append(closure.template)
-        return len(self.closures) - 1
-
-    def _record(self, need: Need, scope: int, name: int, wanted: Any = None) -> None:
-        if (need, scope, name) not in self._recorded:
-            self._recorded.add((need, scope, name))
-            binding = 0 if need is Need.ABSENT else self._binding(scope, name)
-            self.links.checks.append((need, scope, name, binding, wanted))
-
-    def _binding(self, scope: int, name: int) -> int:
-        key, names = (id(holder(self._frames[scope], name)), name), self.links.names
-        if key not in self._bindings:
-            self.links.namesakes += [(other, len(names)) for other, same in enumerate(names) if same == name]
-            self._bindings[key] = len(names)
-            names.append(name)
-        return self._bindings[key]
+    def copy_back(self) -> None:
+        variables, read = self._machine.globals, self._state.read
+        for name, slot in self._assigned.items():
+            if (value := read(slot)) != UNBOUND:
+                variables[name] = value

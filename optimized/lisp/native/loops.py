@@ -1,9 +1,9 @@
 """`while` in machine code."""
 
 from twinrun.optimized.lisp.native import continuations
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, Frames, LeftForGood, Path, phi
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, LeftForGood, Path, phi
 from twinrun.optimized.lisp.native.lowering import Lowering
-from twinrun.optimized.lisp.native.points import Value
+from twinrun.optimized.lisp.native.points import Locals, Value
 from twinrun.optimized.lisp.shapes import While
 
 
@@ -18,40 +18,51 @@ def nested(lowering: Lowering, shape: While) -> Value:
 
 
 def lower(lowering: Lowering, shape: While, last: Value) -> Value:
+    """A variable that enters as a number is taken to stay one, until a pass shows otherwise."""
     builder = lowering.builder
     entry = builder.jump(header := builder.label())
-    lines, exits = len(builder.lines), len(builder.exits)
+    lines, exits, expressions = len(builder.lines), len(builder.exits), lowering.expressions
     while True:
         builder.start(header)
-        builder.slots = {}
         phis = len(builder.lines)
-        carried = [
-            {name: Value(builder.name(), may_be_unbound=old.may_be_unbound) for name, old in frame.items()}
-            for frame in entry.frames
-        ]
+        carried = [_carried(lowering, shape, level, frame) for level, frame in enumerate(entry.frames)]
         result = Value(builder.name())
         fuel = builder.fuel = builder.name()
-        builder.frames, builder.point = [dict(frame) for frame in carried], None
+        builder.frames, builder.point, builder.known = [frame.copy() for frame in carried], None, {}
         ended, back = _one_pass(lowering, shape, result, header)
-        if not (back and _declare_created(entry.frames, back[0].frames)):
+        if not (back and _learn(lowering, shape, entry.frames, carried, back[0].frames)):
             break
-        # The pass creates a variable, which the next pass must find.
         del builder.lines[lines:], builder.exits[exits:]
+        lowering.expressions = expressions
     arrivals = [(entry, last), *([back] if back else [])]
     paths = [path for path, _ in arrivals]
     builder.lines[phis:phis] = [
         f"{fuel} = {phi('i64', paths, [path.fuel for path in paths])}",
         f"{result.text} = {phi('double', paths, [value.text for _, value in arrivals])}",
         *[
-            f"{value.text} = {phi('double', paths, [path.frames[level][name].text for path in paths])}"
+            f"{value.text} = {phi('double', paths, [path.frames[level].variables[name].text for path in paths])}"
             for level, frame in enumerate(carried)
-            for name, value in frame.items()
+            for name, value in frame.variables.items()
+            if not frame.home
         ],
     ]
     if ended is None:
         raise LeftForGood
     builder.take(ended)
     return result
+
+
+def _carried(lowering: Lowering, shape: While, level: int, frame: Locals) -> Locals:
+    """The frame at the start of any pass."""
+    frame = frame.copy()
+    for name, old in () if frame.home else frame.variables.items():
+        is_number = old.is_number and (shape, level, name) not in lowering.not_numbers
+        frame.variables[name] = Value(
+            lowering.builder.name(),
+            is_number=is_number and lowering.uses("unboxed-numbers"),
+            may_be_unbound=old.may_be_unbound,
+        )
+    return frame
 
 
 def _one_pass(
@@ -64,7 +75,7 @@ def _one_pass(
         ended = builder.fork(holds if isinstance(holds, str) else str(holds).lower())
         builder.steps.append(builder.step(continuations.after_loop_body))
         try:
-            builder.pay(False, builder.step(continuations.run_nodes(shape.body)))
+            builder.pay(builder.step(continuations.run_nodes(shape.body)))
             value = lowering.body(shape.body)
         finally:
             builder.steps.pop()
@@ -74,8 +85,18 @@ def _one_pass(
     return ended, (builder.jump(header), value)
 
 
-def _declare_created(before: Frames, after: Frames) -> bool:
-    created = [(old, name) for old, new in zip(before, after, strict=True) for name in new if name not in old]
-    for frame, name in created:
-        frame[name] = UNBOUND_VALUE
-    return bool(created)
+def _learn(
+    lowering: Lowering, shape: While, entry: list[Locals], before: list[Locals], after: list[Locals]
+) -> bool:
+    """Whether the pass makes a variable, or changes the type of one, which the next pass must know."""
+    is_news = False
+    for level, frame in enumerate(after):
+        for name, value in frame.variables.items():
+            if name not in before[level].variables:
+                entry[level].variables[name] = UNBOUND_VALUE
+            elif before[level].variables[name].is_number and not value.is_number:
+                lowering.not_numbers.add((shape, level, name))
+            else:
+                continue
+            is_news = True
+    return is_news

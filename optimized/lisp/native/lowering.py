@@ -3,57 +3,97 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from twinrun.optimized.lisp.code import Form, Node
 from twinrun.optimized.lisp.machine import Machine
-from twinrun.optimized.lisp.native import continuations, variables
+from twinrun.optimized.lisp.native import continuations, helpers
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, constant
 from twinrun.optimized.lisp.native.continuations import run_nodes
-from twinrun.optimized.lisp.native.linking import Linker
+from twinrun.optimized.lisp.native.linking import Function, Linker
 from twinrun.optimized.lisp.native.points import Value
-from twinrun.optimized.lisp.words import (
-    NIL,
-    is_pair,
-    is_symbol,
-)
+from twinrun.optimized.lisp.words import NIL, is_pair, is_symbol
 
+INLINED_LINES = 400
+"""An optimized module gets its own copy of a function that is no longer than this, for LLVM to inline."""
 _MAX_EXPRESSIONS = 2_000
-"""What lies beyond this many falls back, and is compiled apart if it is hot. It keeps within `MAX_SLOTS`."""
+"""What lies beyond this many in one function falls back, and is compiled apart if it is hot."""
 _MAX_NESTING = 200
 
 
 class Module:
     """What the functions that are compiled together share."""
 
-    def __init__(self, machine: Machine, linker: Linker) -> None:
-        self.machine, self.linker = machine, linker
-        self.uses: set[str] = set()
+    def __init__(self, machine: Machine, linker: Linker, optimize: bool) -> None:
+        self.machine, self.linker, self.optimize = machine, linker, optimize
         self.operations = 0
-        self.functions: list[tuple[int, tuple[int, ...] | None]] = []
-        """The scope and the bound parameters of each, which a loop does not have."""
-        self._expressions = 0
+        self.expressions = 0
+        self.functions: list[Function] = []
+        self.exported: set[Function] = set()
+        self.definitions: dict[str, str] = {}
+        """Of the helpers that it includes."""
+        self._regions: dict[int, int] = {}
 
-    def has_room(self) -> bool:
-        self._expressions += 1
-        return self._expressions <= _MAX_EXPRESSIONS
+    @property
+    def is_full(self) -> bool:
+        """Further callees are then left to be compiled when they are called."""
+        return self.expressions > _MAX_EXPRESSIONS
 
-    def function(self, scope: int, parameters: tuple[int, ...] | None) -> str:
-        """A closure is compiled once for each set of parameters that its calls bind."""
-        if (scope, parameters) not in self.functions:
-            self.functions.append((scope, parameters))
-        return f"@f{self.functions.index((scope, parameters))}"
+    def function(self, function: Function) -> str:
+        if function not in self.functions:
+            compiled = self.linker.functions.get(function)
+            if compiled and not (self.optimize and compiled.lines <= INLINED_LINES):
+                return f"inttoptr (i64 {compiled.address} to ptr)"
+            self.functions.append(function)
+        return f"@f{self.functions.index(function)}"
+
+    def helper(self, name: str) -> str:
+        if self.optimize and (definition := self.definitions.get(name) or helpers.inlined(name)):
+            self.definitions[name] = definition
+            return f"@{name}"
+        return helpers.address(name)
+
+    def region(self, name: int) -> str:
+        """Tells LLVM that variables of different names, and pairs under the name nil, never overlap."""
+        return f", !tbaa !{2 * self._regions.setdefault(name, len(self._regions) + 1)}" if self.optimize else ""
+
+    def metadata(self) -> list[str]:
+        regions = [
+            f'!{2 * n - 1} = !{{!"{n}", !0, i64 0}}\n!{2 * n} = !{{!{2 * n - 1}, !{2 * n - 1}, i64 0}}'
+            for n in self._regions.values()
+        ]
+        return ['!0 = !{!"heap"}', *regions] if regions else []
 
 
 class Lowering:
-    """One function's worth."""
+    """One attempt at one function."""
 
     def __init__(
-        self, module: Module, builder: Builder, lower_form: Callable[[Lowering, Form], Value]
+        self,
+        module: Module,
+        builder: Builder,
+        lower_form: Callable[[Lowering, Form], Value],
+        read: Callable[[Lowering, int], Value],
     ) -> None:
-        self.module, self.builder, self._lower_form = module, builder, lower_form
+        self.module, self.builder, self._lower_form, self._read = module, builder, lower_form, read
         self.machine, self.linker = module.machine, module.linker
         self.conditions: dict[str, str] = {}
         """For the result of a comparison, the `i1` that says whether it is true."""
+        self.expressions = 0
+        self.is_void = False
+        """Whether it has learnt that a frame must be laid out otherwise, and so has to be repeated."""
+        self.not_numbers: set[tuple[Any, int, int]] = set()
+        """The loop, frame and name of each variable that a pass may leave holding something else."""
+
+    def uses(self, switch: str) -> bool:
+        if enabled := self.machine.context.enabled(switch):
+            self.machine.context.fire(switch)
+        return enabled
+
+    def require(self, switch: str) -> None:
+        self.module.operations += 1
+        if not self.uses(switch):
+            raise self.builder.leave()
 
     def expression(self, node: Node) -> Value:
         builder = self.builder
@@ -61,10 +101,11 @@ class Lowering:
             return constant(node.word)
         if builder.point is None:
             builder.point = builder.here(builder.step(run_nodes([node])))
-        if node.word is None or not self.module.has_room() or len(builder.running) > _MAX_NESTING:
+        self.expressions += 1
+        if node.word is None or self.expressions > _MAX_EXPRESSIONS or len(builder.running) > _MAX_NESTING:
             raise builder.leave()
         if is_symbol(node.word):
-            return variables.read(builder, self.linker, node.word)
+            return self._read(self, node.word)
         form = self.machine.code.form(node)
         builder.running.append(form)
         try:

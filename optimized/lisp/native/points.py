@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from twinrun.optimized.lisp.captures import Kind, Layout
 from twinrun.optimized.lisp.words import Word
 
 
@@ -14,14 +15,33 @@ class Value(NamedTuple):
     """An LLVM operand of type `double`."""
     word: Word | None = None
     """If it is a constant."""
-    callee: int | None = None
-    """If it is the closure of this scope. It then has no text."""
+    kind: Kind | None = None
+    """If it is a closure of this kind."""
     is_number: bool = False
     may_be_unbound: bool = False
 
-    @property
-    def is_known(self) -> bool:
-        return self.word is not None or self.callee is not None
+
+class Home(NamedTuple):
+    """A frame on the heap."""
+
+    frame: Value
+    layout: Layout
+
+
+@dataclass(slots=True)
+class Locals:
+    """A frame that compiled code has opened."""
+
+    site: Any
+    """Its `let` or template."""
+    variables: dict[int, Value]
+    """Once it has a home, these say only whether a variable is sure to be there."""
+    position: int = 0
+    """How many of its bindings are done."""
+    home: Home | None = None
+
+    def copy(self) -> "Locals":
+        return Locals(self.site, self.variables.copy(), self.position, self.home)
 
 
 class Step(NamedTuple):
@@ -40,16 +60,23 @@ class Step(NamedTuple):
 class Point:
     """The state of one call. Machine code saves the unknown values: the frames', then the steps'."""
 
-    scope: int
-    frames: list[dict[int, Value]]
+    outer: Home | None
+    """The frame around the function's own, unless that is the global one."""
+    frames: list[Locals]
     steps: tuple[Step, ...]
     """Outermost first."""
     running: tuple[Any, ...]
-    fuel: str | None
-    """What is left, or None if a callee has fallen back and reported that."""
+    fuel: str
+    """What is left. Only that of the innermost call counts."""
     label: str = ""
     """Of the block that saves it, once there is one."""
+    size: int = 0
+    """Of what that block saves, in words."""
 
     def unknown(self) -> list[Value]:
-        groups = [*[frame.values() for frame in self.frames], *[step.held for step in self.steps]]
-        return [value for group in groups for value in group if not value.is_known]
+        values = [self.outer.frame] if self.outer else []
+        for frame in self.frames:
+            values += [frame.home.frame] if frame.home else frame.variables.values()
+        for step in self.steps:
+            values += step.held
+        return [value for value in values if value.word is None]

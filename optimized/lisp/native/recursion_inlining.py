@@ -3,6 +3,10 @@
 The copies are the same text under other names, so they spend the same fuel and fall back alike.
 """
 
+import re
+
+STACK_TEST = "icmp ugt ptr"
+"""Starts the instruction by which a function sees that it has C stack left. A copy shares its frame."""
 _MAX_LINES = 700
 _MAX_COPIES = 3
 
@@ -19,4 +23,5 @@ def unrolled(text: str, name: str) -> tuple[str, int]:
     signature = header[header.index(call) + len(call) :].removesuffix("{")
     headers = [header, *[f"define internal i64 {copy}{signature}alwaysinline {{" for copy in names[1:]]]
     bodies = [body.replace(call, callee) for callee in [*names[1:], call]]
+    bodies[1:] = [re.sub(f"{STACK_TEST} .*", "and i1 true, true", body) for body in bodies[1:]]
     return "\n".join(f"{header}\n{body}" for header, body in zip(headers, bodies, strict=True)), copies

@@ -6,11 +6,10 @@ The frames are rebuilt and each call goes on from its own point, so no effect is
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from twinrun.optimized.lisp.code import OWNER, PARENT, Closure, Frame
+from twinrun.optimized.lisp.code import PARENT
 from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native.continuations import after_call
-from twinrun.optimized.lisp.native.linking import ENTRY
-from twinrun.optimized.lisp.native.points import Point, Value
+from twinrun.optimized.lisp.native.points import Home, Point, Value
 from twinrun.optimized.lisp.native.runtime import CHUNK
 from twinrun.optimized.lisp.running import Marker
 from twinrun.optimized.lisp.words import NIL, UNBOUND, Word
@@ -21,42 +20,39 @@ SavedCall = tuple[Point, Iterator[Word]]
 def saved_calls(points: Sequence[Point], words: list[Word]) -> list[SavedCall]:
     """Outermost first."""
     calls = []
-    sizes: dict[float, int] = {}
     start = 0
     while start < len(words):
-        point = points[int(number := words[start])]
-        if number not in sizes:
-            sizes[number] = (len(point.unknown()) // CHUNK + 1) * CHUNK
-        calls.append((point, iter(words[start + 1 : start + sizes[number]])))
-        start += sizes[number]
+        point = points[int(words[start])]
+        chunks = range(start + 2, start + point.size, CHUNK + 2)
+        calls.append((point, iter([word for chunk in chunks for word in words[chunk : chunk + CHUNK]])))
+        start += point.size
     return calls[::-1]
 
 
-def resume(machine: Machine, calls: list[SavedCall], entry: Frame, closures: Sequence[Closure]) -> Any:
+def resume(machine: Machine, calls: list[SavedCall], in_call: bool) -> Any:
     def restored(value: Value, words: Iterator[Word]) -> Word:
-        if value.callee is not None:
-            return closures[value.callee].word
         return next(words) if value.word is None else value.word
+
+    def on_heap(home: Home, words: Iterator[Word]) -> Any:
+        return machine.captures.frame(restored(home.frame, words), home.layout)
 
     running: list[Any] = []
     steps = []
     roots: list[Any] = []
     for point, words in calls:
-        frames = [entry if point.scope == ENTRY else closures[point.scope].frame]
-        for variables in point.frames:
-            frames.append(frame := {PARENT: frames[-1]})
-            for name, value in variables.items():
+        frames = [on_heap(point.outer, words) if point.outer else machine.globals]
+        for own in point.frames:
+            frames.append(frame := on_heap(own.home, words) if own.home else {PARENT: frames[-1]})
+            for name, value in () if own.home else own.variables.items():
                 if (word := restored(value, words)) != UNBOUND:
                     frame[name] = word
-        if point.scope != ENTRY:
-            frames[1][OWNER] = closures[point.scope].word
         for finish, held, level, enclosing in point.steps:
             steps.append((finish, len(running) + enclosing))
             roots += (frames[level], [restored(value, words) for value in held])
             machine.depth += finish is after_call
         running += point.running
     # The interpreter has entered the outermost call itself, and will leave it.
-    first = int(calls[0][0].scope != ENTRY)
+    first = int(in_call)
     machine.depth -= first
     if first:
         running[0] = Marker()

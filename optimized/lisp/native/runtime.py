@@ -5,32 +5,63 @@ import mmap
 import struct
 import threading
 from collections.abc import Callable
+from enum import IntEnum
 from functools import cache
-from typing import Any
 
-from twinrun.optimized.lisp.heap import CODE_FLAGS, Heap
-from twinrun.optimized.lisp.words import PAIR, Word
+from twinrun.languages.lisp.limits import MAX_DEPTH
+from twinrun.optimized.lisp.captures import MAX_ROWS
+from twinrun.optimized.lisp.heap import Heap
+from twinrun.optimized.lisp.words import PAIR, TYPE_NAMES, Word
 
-RESULT, FREE, LIMIT, SAVED_END, FLAGS, FIRST_SLOT = range(6)
-"""Places in the state, in words. Outer variables follow in slots, and then come the saved calls.
+RESULT, FREE, LIMIT, END, RESERVE, SAVED_END, STACK_LIMIT, STACK_TOP, HOST, REQUEST = range(10)
+"""Places in the state, in words.
 
-A function leaves its value in `RESULT` and returns the fuel that is left. If it falls back, it leaves the
-fuel there and returns `FELL_BACK`.
+A function leaves its value in `RESULT` and returns the fuel that is left of its slice, or `FELL_BACK`. More
+fuel waits in `RESERVE`. A request to the `HOST` has two arguments, and is answered in `RESULT`.
 """
-FELL_BACK = -1
+FELL_BACK = -1 << 63
+SLICE = 1 << 18
+"""Fuel for some tenths of a second at the most, after which Python gets to handle signals."""
+TYPES = REQUEST + 3
+"""The symbols that `type` gives."""
+FIRST_SLOT = TYPES + len(TYPE_NAMES)
+"""The global variables that compiled code uses."""
 MAX_SLOTS = 1 << 13
-FIRST_SAVED = FIRST_SLOT + MAX_SLOTS
+TABLE = FIRST_SLOT + MAX_SLOTS
+"""The entries of functions: a row for each builtin and kind of closure, and a column for each count."""
+COLUMNS = 16
+APPLY = COLUMNS - 1
+"""The column of the entry that takes a list."""
+FIRST_SAVED = TABLE + MAX_ROWS * COLUMNS
 CHUNK = 8
-"""How many words one call of `save` stores."""
+"""How many values one call of `save` stores, after the number of a point and the fuel."""
+USUAL_SAVED = 400
+"""With no more words than this saved at any point, there is room to save the deepest recursion."""
 
+_SAVED_WORDS = (MAX_DEPTH + 2) * (USUAL_SAVED + CHUNK + 2)
 _STACK_BYTES = 4 << 20
 _THREAD_STACK_BYTES = 128 << 10
-_ADDRESS = (1 << 64) - 1
 _BITS, _DOUBLE = struct.Struct("Q"), struct.Struct("d")
 
 
+class Request(IntEnum):
+    COLLECT = 1
+    LINK = 2
+    PRINT = 3
+
+
+def bits_of(word: Word) -> int:
+    bits: int = _BITS.unpack(_DOUBLE.pack(word))[0] if type(word) is float else word
+    return bits
+
+
 def literal(word: Word) -> str:
-    return f"0x{_BITS.unpack(_DOUBLE.pack(word))[0] if type(word) is float else word:016X}"
+    return f"0x{bits_of(word):016X}"
+
+
+def deepest(saved: int) -> int:
+    """How many calls there is room to save, each with so many words and an adapter."""
+    return _SAVED_WORDS // (max(saved, USUAL_SAVED) + CHUNK + 2) - 2
 
 
 def stack_bytes() -> int:
@@ -46,60 +77,32 @@ def stack_bytes() -> int:
 
 
 @cache
-def _saver() -> Any:
-    from twinrun.optimized.llvm.machine_code import Effort, MachineCode
-
-    parameters = ", ".join(f"double %v{i}" for i in range(CHUNK))
-    stores = "".join(
-        f"  %p{i} = getelementptr double, ptr %end, i64 {i}\n  store double %v{i}, ptr %p{i}\n"
-        for i in range(CHUNK)
-    )
-    source = f"""
-define void @save(ptr %state, {parameters}) {{
-  %place = getelementptr i64, ptr %state, i64 {SAVED_END}
-  %end = load ptr, ptr %place
-{stores}
-  %after = getelementptr double, ptr %end, i64 {CHUNK}
-  store ptr %after, ptr %place
-  ret void
-}}
-"""
-    return MachineCode(source, Effort.QUICK)
-
-
-@cache
-def save_function() -> str:
-    """As an LLVM operand."""
-    return f"inttoptr (i64 {_saver().address('save')} to ptr)"
-
-
-def entry_function(address: int, arguments: int) -> Callable[..., int]:
-    return _prototype(arguments)(address)
-
-
-@cache
 def _prototype(arguments: int) -> Callable[[int], Callable[..., int]]:
-    common = (ctypes.c_void_p, ctypes.c_uint64, ctypes.c_int64, ctypes.c_int64)
+    common = (ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_uint64)
     return ctypes.PYFUNCTYPE(ctypes.c_int64, *common, *[ctypes.c_double] * arguments)
 
 
 class State:
-    def __init__(self, heap: Heap) -> None:
-        self._heap = heap
-        self.stack_bytes = stack_bytes()
-        # A saved call is smaller than the stack frame that is allowed for it.
-        self._memory = mmap.mmap(-1, 8 * FIRST_SAVED + 2 * _STACK_BYTES, access=mmap.ACCESS_COPY)
+    def __init__(
+        self, heap: Heap, stack_pointer: Callable[[], int], serve: Callable[[int, Word, Word], int]
+    ) -> None:
+        self._heap, self._stack_pointer, self._serve = heap, stack_pointer, serve
+        self._stack_bytes = stack_bytes()
+        self._stack_base = 0
+        self._memory = mmap.mmap(-1, 8 * (FIRST_SAVED + _SAVED_WORDS), access=mmap.ACCESS_COPY)
         self._address = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
         with memoryview(self._memory) as memory:
             self._bits, self._signed, self._numbers = memory.cast("Q"), memory.cast("q"), memory.cast("d")
-        # Both are biased, so that machine code adds a pair's word without taking off its tag.
-        self._cells = (heap.address - PAIR) & _ADDRESS
-        self._bits[FLAGS] = (heap.address + CODE_FLAGS - (PAIR >> 4)) & _ADDRESS
+        self._host = self._answer
+        self._bits[HOST] = id(self._host)
+        for place, name in enumerate(TYPE_NAMES, TYPES):
+            self._bits[place] = heap.symbol(name)
 
     def close(self) -> None:
         for view in (self._bits, self._signed, self._numbers):
             view.release()
         self._memory.close()
+        del self._host, self._serve
 
     def read(self, place: int) -> Word:
         number = self._numbers[place]
@@ -108,21 +111,42 @@ class State:
     def write(self, place: int, word: Word) -> None:
         (self._numbers if type(word) is float else self._bits)[place] = word
 
+    def stack(self) -> tuple[int, int]:
+        return (self._bits[STACK_TOP], self._stack_base) if self._stack_base else (0, 0)
+
     def run(
-        self, function: Callable[..., int], arguments: list[Word], fuel: int, depth: int
+        self, address: int, subject: int, arguments: list[Word], fuel: int, depth: int
     ) -> tuple[Word | None, int]:
         """Gives the result or None, and the fuel that was spent: one more than there was, if it ran out."""
         bits, heap = self._bits, self._heap
-        bits[FREE], bits[LIMIT] = PAIR + heap.free, PAIR + heap.limit
-        bits[SAVED_END] = self._address + 8 * FIRST_SAVED
+        portion = min(SLICE, fuel)
+        self._lend_heap()
+        bits[RESERVE], bits[SAVED_END] = fuel - portion, self._address + 8 * FIRST_SAVED
         doubles = [a if type(a) is float else _DOUBLE.unpack(_BITS.pack(a))[0] for a in arguments]
-        left = function(self._address, self._cells, fuel, depth, *doubles)
-        heap.free = bits[FREE] - PAIR
+        self._stack_base = self._stack_pointer()
+        bits[STACK_LIMIT] = self._stack_base - self._stack_bytes
+        # Machine code adds the lower half of a word, which is odd.
+        left = _prototype(len(doubles))(address)(self._address, heap.address - 1, portion, depth, subject, *doubles)
+        self._stack_base = 0
+        heap.free, heap.limit = bits[FREE] - PAIR, bits[LIMIT] - PAIR
         if left == FELL_BACK:
-            return None, fuel - self._signed[RESULT]
-        return self.read(RESULT), fuel - left
+            return None, fuel - bits[RESERVE] - self._signed[FIRST_SAVED + 1]
+        return self.read(RESULT), fuel - bits[RESERVE] - left
 
     def saved(self) -> list[Word]:
         end = (self._bits[SAVED_END] - self._address) // 8
         both = zip(self._numbers[FIRST_SAVED:end].tolist(), self._bits[FIRST_SAVED:end].tolist(), strict=True)
         return [number if number == number else bits for number, bits in both]
+
+    def _lend_heap(self) -> None:
+        bits, heap = self._bits, self._heap
+        bits[FREE], bits[LIMIT] = PAIR + heap.free, PAIR + heap.limit
+        bits[END] = 0 if heap.is_overdrawn else heap.end
+
+    def _answer(self) -> None:
+        """If this raises, the answer stays 0. Machine code falls back, and the exception comes out of `run`."""
+        bits, heap = self._bits, self._heap
+        heap.free, heap.limit = bits[FREE] - PAIR, bits[LIMIT] - PAIR
+        answer = self._serve(bits[REQUEST], bits[REQUEST + 1], bits[REQUEST + 2])
+        self._lend_heap()
+        bits[RESULT] = answer

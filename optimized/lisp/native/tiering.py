@@ -1,23 +1,19 @@
-"""Decides when to compile, and enters machine code. Nothing here loads LLVM before there is hot code."""
+"""Decides when to compile, enters machine code, and serves it. Nothing here loads LLVM before there is hot code."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from twinrun.languages.context import AUTO
 from twinrun.languages.lisp.limits import MAX_DEPTH
-from twinrun.optimized.lisp import GC, HOT, JIT
-from twinrun.optimized.lisp.code import IGNORED, Closure, Frame, Site
+from twinrun.languages.outcome import Stop
+from twinrun.optimized.lisp import GC, HOT, JIT, builtins
+from twinrun.optimized.lisp.captures import Kind
+from twinrun.optimized.lisp.code import MOVED, Closure, Frame, Site
 from twinrun.optimized.lisp.machine import Machine, Passes
-from twinrun.optimized.lisp.native import resuming
-from twinrun.optimized.lisp.native.runtime import FIRST_SLOT, State
+from twinrun.optimized.lisp.native import resuming, runtime
+from twinrun.optimized.lisp.native.linking import Body, Function, Linker, Loop, entry_for
+from twinrun.optimized.lisp.native.runtime import Request, State
 from twinrun.optimized.lisp.shapes import While
-from twinrun.optimized.lisp.words import Word
-
-if TYPE_CHECKING:
-    from twinrun.optimized.lisp.native.compiler import Unit
-
-    Linked = tuple[Unit, list[Frame], list[Closure]]
+from twinrun.optimized.lisp.words import BUILTIN, MACRO, STEP, Word, is_closure
 
 
 class Policy(NamedTuple):
@@ -34,19 +30,22 @@ _POLICIES = {
     HOT: Policy(3, optimize=True),
     GC: Policy(3, optimize=False),
 }
-_MAX_VERSIONS = 4
+_MAX_VERSIONS = 6
 _MAX_PARAMETERS = 250
 _CROSSING_COST = 4
 """What it takes to enter machine code, or to resume one call, in interpreted calls."""
 _MAX_CREDIT = 100_000
 _COOLING = 50_000
-"""A site that is set aside is compiled afresh after this many calls or passes, which outweigh that."""
+"""A site that is set aside is tried again after this many calls or passes, which outweigh compiling it."""
+_FREE_LINKS = 200
+"""So many functions are compiled because machine code calls them. Each further one has to be earned."""
 
 
 class Jit:
     def __init__(self, machine: Machine) -> None:
         self._machine, self._context = machine, machine.context
-        self._state: State | None = None
+        self._is_started = False
+        self._links = 0
         self.saved = 0
         """How many interpreted calls and passes machine code has spared, less the cost of crossing over."""
         self._policy = _POLICIES.get(machine.context.tier, _POLICIES[AUTO])
@@ -55,85 +54,128 @@ class Jit:
             if machine.context.enabled("hot-loops"):
                 machine.hot_loop = self._policy.threshold
 
+    @property
+    def pinned(self) -> list[Word]:
+        return self._linker.pinned if self._is_started else []
+
+    def stack(self) -> tuple[int, int]:
+        return self._state.stack() if self._is_started else (0, 0)
+
+    def assigned(self, name: int, value: Word) -> None:
+        if self._is_started:
+            self._linker.assigned(name, value)
+
     def close(self) -> None:
-        if self._state:
+        if self._is_started:
             self._state.close()
 
     def call(self, closure: Closure, frame: Frame) -> Word | None:
         """Runs the body of a call that has been paid for, or gives None."""
-        parameters = tuple([name for name in frame if name > IGNORED])
-        if len(parameters) > _MAX_PARAMETERS:
+        parameters = tuple([name for name in frame if name > MOVED])
+        self._prepare()
+        if len(parameters) > _MAX_PARAMETERS or not (kind := self._machine.captures.share(closure)):
             return None
-        if not (linked := self._link(closure.template, closure, frame, parameters)):
+        if not (address := self._address(closure.template, Body(kind, parameters))):
             return None
-        return self._run(closure.template, linked, frame, [frame[name] for name in parameters], paid=1)
+        return self._run(closure.template, address, closure.word, [frame[name] for name in parameters], paid=1)
 
     def loop(self, shape: While, frame: Frame, last: Word) -> Passes | None:
         """Runs passes until the loop ends, or to the end of one in which machine code fell back."""
-        if not (linked := self._link(shape, shape, frame, ())):
+        captures = self._machine.captures
+        self._prepare()
+        if not (address := self._address(shape, Loop(shape, captures.layout_of(frame)))):
             return None
         self._context.fire("hot-loops")
-        result = self._run(shape, linked, frame, [last], paid=0)
+        result = self._run(shape, address, captures.move(frame), [last], paid=0)
         return result if type(result) is tuple else (result, True)
 
-    def _link(
-        self, site: Site, root: Closure | While, frame: Frame, parameters: tuple[int, ...]
-    ) -> Linked | None:
-        machine, closure = self._machine, root if isinstance(root, Closure) else None
-        for unit in site.units:
-            fits = unit.epoch == machine.code.epoch and unit.parameters == parameters
-            if fits and (resolved := unit.links.resolve(machine, frame, closure)):
-                return unit, *resolved
-        if site.units:
+    def _prepare(self) -> None:
+        machine = self._machine
+        if not self._is_started:
+            from twinrun.optimized.lisp.native.helpers import stack_pointer
+
+            self._state = State(machine.heap, stack_pointer(), self._serve)
+            self._linker = Linker(machine, self._state)
+            self._is_started = True
+        if self._linker.is_stale:
+            self._linker.drop()
             self._context.fire("stale-code")
-        if len(site.units) == _MAX_VERSIONS or not (unit := self._compile(root, frame, parameters)):
-            self._set_aside(site)
-            return None
-        site.units.insert(0, unit)
-        resolved = unit.links.resolve(machine, frame, closure)
-        assert resolved
-        self._context.fired.update(unit.uses, ("jit", "native-code"))
-        return unit, *resolved
+        # Frames move to the heap without collecting, and might be all that a program allocates.
+        if machine.heap.is_overdrawn and self._policy.thrifty:
+            machine.heap.make_room(1)
 
-    def _compile(self, root: Closure | While, frame: Frame, parameters: tuple[int, ...]) -> Unit | None:
-        from twinrun.optimized.lisp.native.compiler import Compiler
+    def _address(self, site: Site, function: Function) -> int | None:
+        if function not in self._linker.functions:
+            site.versions += 1
+            if site.versions > _MAX_VERSIONS or not self._compile(function):
+                self._set_aside(site)
+                return None
+        return self._linker.functions[function].address
 
-        roots = len(self._machine.stack)
-        unit = Compiler(self._machine, frame, root, parameters).compile(self._policy.optimize)
-        del self._machine.stack[roots:]
-        return unit
+    def _compile(self, function: Function) -> bool:
+        from twinrun.optimized.lisp.native.compiler import compile_function
+
+        return compile_function(self._machine, self._linker, function, self._policy.optimize)
 
     def _set_aside(self, site: Site) -> None:
         site.heat = -_COOLING
-        site.units = []
-        site.credit = 0
+        site.credit = site.versions = 0
 
-    def _run(self, site: Site, linked: Linked, frame: Frame, arguments: list[Word], paid: int) -> Any:
+    def _run(self, site: Site, address: int, subject: int, arguments: list[Word], paid: int) -> Any:
         """Compiled closures pay for their own call, so `paid` is refunded first."""
-        unit, holders, closures = linked
-        machine, links = self._machine, unit.links
-        state = self._state = self._state or State(machine.heap)
-        for slot, binding in links.variables:
-            state.write(FIRST_SLOT + slot, holders[binding][links.names[binding]])
-        for slot, scope in links.identities:
-            state.write(FIRST_SLOT + slot, closures[scope].word)
-        depth = min(MAX_DEPTH - machine.depth, state.stack_bytes // unit.frame_bytes)
-        result, spent = state.run(
-            unit.function, arguments, min(machine.fuel, unit.slice) + paid, depth + paid
-        )
+        machine, linker = self._machine, self._linker
+        self._context.fired.update(("jit", "native-code"))
+        depth = min(MAX_DEPTH - machine.depth + paid, runtime.deepest(linker.most_saved))
+        result, spent = self._state.run(address, subject, arguments, machine.fuel + paid, depth)
         machine.fuel -= spent - paid
-        for slot, binding in links.assigned:
-            holders[binding][links.names[binding]] = state.read(FIRST_SLOT + slot)
+        linker.copy_back()
         if result is not None:
             self._account(site, spent - _CROSSING_COST)
             return result
         self._context.fire("fall-back")
-        calls = resuming.saved_calls(unit.points, state.saved())
+        calls = resuming.saved_calls(linker.points, self._state.saved())
         self._account(site, spent - _CROSSING_COST * (1 + len(calls)))
-        return resuming.resume(machine, calls, frame, closures)
+        return resuming.resume(machine, calls, in_call=bool(paid))
 
     def _account(self, site: Site, gain: int) -> None:
         self.saved += gain
         site.credit = min(site.credit + gain, _MAX_CREDIT)
         if self._policy.thrifty and site.credit < -self._policy.threshold:
             self._set_aside(site)
+
+    def _serve(self, request: int, first: int, second: int) -> int:
+        """Gives 0 for the interpreter to do it, which then raises any error from the right place."""
+        machine = self._machine
+        try:
+            if request == Request.PRINT:
+                last = builtins.call_builtin(machine, "print", machine.heap.spine(first).items)
+                self._state.write(runtime.REQUEST, last)
+                return 1
+            self._linker.copy_back()
+            if request == Request.LINK:
+                return self._link(first, second)
+            machine.heap.make_room(first)
+        except Stop:
+            return 0
+        return 1
+
+    def _link(self, word: int, column: int) -> int:
+        """Fills in an entry of the table, for a function that machine code is about to call."""
+        machine, linker = self._machine, self._linker
+        callee: Kind | int | None = word if BUILTIN <= word < MACRO else None
+        if is_closure(word):
+            callee = machine.captures.share(machine.closure(word))
+        if callee is None:
+            return 0
+        if (function := entry_for(machine, callee, column)) not in linker.functions:
+            if self._links > _FREE_LINKS + self.saved // _COOLING:
+                return 0
+            self._links += 1
+            room = runtime.deepest(linker.most_saved)
+            self._compile(function)
+            if runtime.deepest(linker.most_saved) < room:
+                return 0
+        row = callee.row if isinstance(callee, Kind) else 1 + (word - BUILTIN) // STEP
+        linker.entries.append(entry := runtime.TABLE + row * runtime.COLUMNS + column)
+        self._state.write(entry, address := linker.functions[function].address)
+        return address

@@ -1,67 +1,172 @@
-"""Variables in machine code: those of its own frames are registers, and outer ones are slots of the state."""
+"""Variables in machine code.
 
-from twinrun.optimized.lisp.native import runtime
-from twinrun.optimized.lisp.native.builder import Builder, constant
-from twinrun.optimized.lisp.native.continuations import after_set_value, give_held
-from twinrun.optimized.lisp.native.linking import Linker
-from twinrun.optimized.lisp.native.points import Value
-from twinrun.optimized.lisp.words import TRUE, UNBOUND, is_operator
+Those of its own frames are registers, unless a closure captures the frame. Captured ones are in cells, and
+globals in slots of the state. Where a frame may or may not have a variable yet, the code looks, as the
+interpreter would.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from twinrun.optimized.lisp.captures import Layout
+from twinrun.optimized.lisp.native import pairs
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, constant
+from twinrun.optimized.lisp.native.continuations import set_held
+from twinrun.optimized.lisp.native.linking import Escape
+from twinrun.optimized.lisp.native.lowering import Lowering
+from twinrun.optimized.lisp.native.points import Locals, Value
+from twinrun.optimized.lisp.words import NIL, STEP, TRUE, UNBOUND
+
+_OUTER, _GLOBAL = "outer", "global"
 
 
-def local_frame(builder: Builder, name: int) -> dict[int, Value] | None:
+class _Place(NamedTuple):
+    pointer: str
+    is_sure: bool
+
+
+def local_frame(builder: Builder, name: int) -> Locals | None:
     for frame in reversed(builder.frames):
-        if name in frame:
+        if name in frame.variables:
             return frame
     return None
 
 
-def read(builder: Builder, linker: Linker, name: int) -> Value:
-    if (frame := local_frame(builder, name)) is None:
-        return read_outer(builder, linker, builder.scope, name)
-    _require_bound(builder, frame, name)
-    return frame[name]
+def holders(layout: Layout | None, name: int) -> Iterator[tuple[int, Layout]]:
+    """The layouts that have the name, each with its distance, up to one that is sure to."""
+    distance = 0
+    while layout:
+        if name in layout.places:
+            yield distance, layout
+            if layout.places[name] <= layout.sure:
+                return
+        else:
+            layout.missed.add(name)
+        layout, distance = layout.parent, distance + 1
 
 
-def read_outer(builder: Builder, linker: Linker, scope: int, name: int) -> Value:
-    word = linker.peek(scope, name)
-    if word is None:
-        raise builder.leave()
-    if name == word == TRUE:
-        linker.assume_word(scope, name)
+def is_global(builder: Builder, name: int) -> bool:
+    if local_frame(builder, name):
+        return False
+    return not builder.outer or not any(holders(builder.outer.layout, name))
+
+
+def read(lowering: Lowering, name: int) -> Value:
+    builder = lowering.builder
+    if frame := local_frame(builder, name):
+        _require_bound(lowering, frame, name)
+        if not frame.home:
+            return frame.variables[name]
+        key = (name, frame.home.frame.text)
+        return builder.known.get(key) or _load(lowering, key, _Place(_own_pointer(builder, frame, name), True))
+    if is_global(builder, name):
+        return read_global(lowering, name)
+    return builder.known.get((name, _OUTER)) or _load(lowering, (name, _OUTER), _outer_place(lowering, name))
+
+
+def read_global(lowering: Lowering, name: int) -> Value:
+    if name == TRUE == lowering.machine.globals[TRUE] and lowering.linker.assume(TRUE):
         return constant(TRUE)
-    return load_slot(builder, linker.variable_slot(scope, name))
+    key = (name, _GLOBAL)
+    return lowering.builder.known.get(key) or _load(lowering, key, _global_place(lowering, name))
 
 
-def load_slot(builder: Builder, slot: int) -> Value:
-    if slot not in builder.slots:
-        builder.slots[slot] = Value(
-            builder.emit(f"load double, ptr {builder.place(runtime.FIRST_SLOT + slot)}")
-        )
-    return builder.slots[slot]
-
-
-def assign(builder: Builder, linker: Linker, name: int, value: Value) -> None:
-    if builder.point is None:
-        builder.point = builder.here(builder.step(after_set_value(name)), builder.step(give_held, [value]))
-    if (frame := local_frame(builder, name)) is not None:
+def assign(lowering: Lowering, name: int, value: Value) -> None:
+    builder, linker = lowering.builder, lowering.linker
+    builder.ensure_point(set_held(name), [value])
+    if frame := local_frame(builder, name):
         if frame is not builder.frames[-1]:
-            _require_bound(builder, frame, name)
-        frame[name] = value
-    elif (old := linker.peek(builder.scope, name)) is None:
-        if not builder.frames:
-            raise builder.leave()
-        builder.frames[-1][name] = value
-    elif name == TRUE or is_operator(old):
-        # These are the bindings that code is allowed to rely on.
-        raise builder.leave()
+            _require_bound(lowering, frame, name)
+        bind(lowering, frame, name, value)
+    elif not is_global(builder, name):
+        _store(lowering, (name, _OUTER), _outer_place(lowering, name, assigned=True), value)
+    elif name not in lowering.machine.globals and builder.frames and linker.assume(name):
+        bind(lowering, builder.frames[-1], name, value)
     else:
-        slot = linker.variable_slot(builder.scope, name, assigned=True)
-        builder.lines.append(f"store double {value.text}, ptr {builder.place(runtime.FIRST_SLOT + slot)}")
-        builder.slots[slot] = value
-        builder.point = None
+        _store(lowering, (name, _GLOBAL), _global_place(lowering, name, assigned=True), value)
 
 
-def _require_bound(builder: Builder, frame: dict[int, Value], name: int) -> None:
-    if frame[name].may_be_unbound:
-        builder.guard(builder.emit(f"icmp ne i64 {builder.bits(frame[name])}, {UNBOUND}"))
-        frame[name] = Value(frame[name].text)
+def bind(lowering: Lowering, frame: Locals, name: int, value: Value) -> None:
+    if name not in frame.variables:
+        lowering.linker.escapes.setdefault(frame.site, Escape()).names[name] = None
+    if not frame.home:
+        frame.variables[name] = value
+        return
+    frame.variables[name] = NIL_VALUE
+    if frame.home.layout.places.get(name, UNBOUND) > frame.home.layout.adjacent:
+        lowering.is_void = True
+    place = _Place(_own_pointer(lowering.builder, frame, name), True)
+    _store(lowering, (name, frame.home.frame.text), place, value)
+
+
+def _load(lowering: Lowering, key: tuple[int, str], place: _Place) -> Value:
+    builder = lowering.builder
+    value = Value(builder.emit(f"load double, ptr {place.pointer}{lowering.module.region(key[0])}"))
+    if not place.is_sure:
+        builder.guard(builder.emit(f"icmp ne i64 {builder.bits(value)}, {UNBOUND}"))
+    builder.known[key] = value
+    return value
+
+
+def _store(lowering: Lowering, key: tuple[int, str], place: _Place, value: Value) -> None:
+    builder = lowering.builder
+    if not place.is_sure and key not in builder.known:
+        _load(lowering, key, place)
+    builder.effect(f"store double {value.text}, ptr {place.pointer}{lowering.module.region(key[0])}")
+    builder.known = {other: old for other, old in builder.known.items() if other[0] != key[0]}
+    builder.known[key] = value
+
+
+def _require_bound(lowering: Lowering, frame: Locals, name: int) -> None:
+    builder = lowering.builder
+    if not (value := frame.variables[name]).may_be_unbound:
+        return
+    if frame.home:
+        _load(lowering, (name, frame.home.frame.text), _Place(_own_pointer(builder, frame, name), False))
+        frame.variables[name] = NIL_VALUE
+    else:
+        builder.guard(builder.emit(f"icmp ne i64 {builder.bits(value)}, {UNBOUND}"))
+        frame.variables[name] = Value(value.text)
+
+
+def _own_pointer(builder: Builder, frame: Locals, name: int) -> str:
+    assert frame.home
+    cell = pairs.address(builder.emit, builder.bits(frame.home.frame))
+    return pairs.at(builder.emit, cell, STEP * frame.home.layout.places.get(name, 0))
+
+
+def _global_place(lowering: Lowering, name: int, assigned: bool = False) -> _Place:
+    if (slot := lowering.linker.slot(name)) is None or (assigned and not lowering.linker.may_assign(name)):
+        raise lowering.builder.leave()
+    return _Place(lowering.builder.place(slot), name in lowering.machine.globals)
+
+
+def _outer_place(lowering: Lowering, name: int, assigned: bool = False) -> _Place:
+    builder = lowering.builder
+    assert builder.outer
+    places = [
+        _Place(_captured_pointer(lowering, distance, layout, name), layout.places[name] <= layout.sure)
+        for distance, layout in holders(builder.outer.layout, name)
+    ]
+    # Any other case falls back, if no frame turns out to have the variable.
+    if not places[-1].is_sure and name in lowering.machine.globals and not assigned:
+        places.append(_global_place(lowering, name))
+    pointer, is_sure = places.pop()
+    for nearer in reversed(places):
+        word = builder.emit(f"load i64, ptr {nearer.pointer}{lowering.module.region(name)}")
+        has_it = builder.emit(f"icmp ne i64 {word}, {UNBOUND}")
+        pointer = builder.emit(f"select i1 {has_it}, ptr {nearer.pointer}, ptr {pointer}")
+    return _Place(pointer, is_sure)
+
+
+def _captured_pointer(lowering: Lowering, distance: int, layout: Layout, name: int) -> str:
+    """Only the interpreter changes the links of a frame, so the way to a variable is found once."""
+    builder, links = lowering.builder, lowering.module.region(NIL)
+    assert builder.outer
+    cell = pairs.address(builder.once, builder.bits(builder.outer.frame))
+    for _ in range(distance):
+        cell = pairs.address(builder.once, builder.once(f"load i64, ptr {cell}{links}"))
+    cell = pairs.at(builder.once, cell, STEP * min(layout.places[name], layout.adjacent))
+    for _ in range(layout.places[name] - layout.adjacent):
+        cell = pairs.address(builder.once, builder.once(f"load i64, ptr {pairs.at(builder.once, cell, 8)}{links}"))
+    return cell

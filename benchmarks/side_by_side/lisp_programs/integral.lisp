@@ -1,0 +1,10 @@
+; Numerical integration of functions that are passed in
+(set integrate (fn (f from to steps)
+  (let (width (/ (- to from) steps) sum 0 i 0)
+    (while (< i steps)
+      (set sum (+ sum (f (+ from (* (+ i 0.5) width)))))
+      (set i (+ i 1)))
+    (* sum width))))
+(set polynomial (fn (a b c) (fn (x) (+ (* (+ (* a x) b) x) c))))
+(+ (integrate (fn (x) (/ 4 (+ 1 (* x x)))) 0 1 400000000)
+   (integrate (polynomial 3 2 1) 0 2 400000000))
