@@ -37,10 +37,13 @@ local round, total = 0, 0
 while round < n do total = total + sum(build(1000)); round = round + 1 end
 return total"""
 
+_FOLDER = Path(__file__).with_name("lisp_programs")
+"""Programs as people write them, each with a twin in Lua and with its label in its first line."""
+
 _PROGRAMS = (
     ("fib({}), for the cost of starting", workloads.fib, _FIB, 1),
     ("fib({})", workloads.fib, _FIB, 40),
-    ("tak(3n, 2n, n) for n = {}", workloads.tak, _TAK, 12),
+    ("tak(3n, 2n, n) for n = {}", workloads.tak, _TAK, 10),
     ("A numeric loop of {:,} passes", workloads.numeric_loop, _LOOP, 1_000_000_000),
     ("Building and summing {:,} lists of 1,000", workloads.list_sums, _LISTS, 30_000),
 )
@@ -57,8 +60,13 @@ def _rows() -> Iterator[Row]:
         for label, build, twin, n in _PROGRAMS:
             lisp.write_text(build(n))
             lua.write_text(f'local function main(n) {twin}\nend\nprint(string.format("%g", main({n})))\n')
-            runs = {
-                OURS: partial(whole_process, [*EVAL, lisp], last_word),
-                "LuaJIT": partial(whole_process, ["luajit", lua], last_word),
-            }
-            yield label.format(n), runs
+            yield _row(label.format(n), lisp, lua)
+    for lisp in sorted(_FOLDER.glob("*.lisp")):
+        yield _row(lisp.read_text().splitlines()[0].removeprefix("; "), lisp, lisp.with_suffix(".lua"))
+
+
+def _row(label: str, lisp: Path, lua: Path) -> Row:
+    return label, {
+        OURS: partial(whole_process, [*EVAL, lisp], last_word),
+        "LuaJIT": partial(whole_process, ["luajit", lua], last_word),
+    }

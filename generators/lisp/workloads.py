@@ -53,3 +53,53 @@ def macro_loop(n: int) -> str:
 (let (i 0 count 0)
   (while (< i {n}) (if (< i {n / 2}) nil (increase count)) (increase i))
   count)"""
+
+
+def short_lived_closures(n: int) -> str:
+    """Makes n closures, each of which is called once."""
+    return f"""(set successor (fn (n) (fn () (+ n 1))))
+(let (i 0) (while (< i {n}) (set i ((successor i)))) i)"""
+
+
+def computed_calls(n: int) -> str:
+    """Counts to n, with a list of five different functions that take turns."""
+    return f"""(set steps (list {"(fn (x) (+ x 1)) " * 5}))
+(let (i 0 rest nil)
+  (while (< i {n}) (set rest (cond ((cdr rest) (cdr rest)) (#t steps))) (set i ((car rest) i)))
+  i)"""
+
+
+def passed_function(n: int) -> str:
+    """Adds up twice each number below n, with the doubling passed as an argument."""
+    return f"""(set sum (fn (f n)
+  (let (i 0 total 0)
+    (while (< i n) (set total (+ total (f i))) (set i (+ i 1)))
+    total)))
+(sum (fn (x) (* x 2)) {n})"""
+
+
+def applications(n: int) -> str:
+    """Counts to n through `apply`."""
+    return f"""(set add (fn (a . more) (+ a (car more))))
+(let (i 0) (while (< i {n}) (set i (apply add (list i 1)))) i)"""
+
+
+def quasiquotes(n: int) -> str:
+    """Counts to n through a template."""
+    return f"(let (i 0) (while (< i {n}) (set i (car (cdr `(next ,(+ i 1) after ,i))))) i)"
+
+
+def structural_tests(n: int) -> str:
+    """Counts to n, comparing two lists and asking for a type at each step."""
+    return f"""(let (i 0)
+  (while (< i {n}) (cond ((= (list (type i) i) (list 'number i)) (set i (+ i 1)))))
+  i)"""
+
+
+def polynomials(n: int) -> str:
+    """Counts to n, working out a polynomial of the fifth degree at each step."""
+    return f"""(let (i 0 y 0)
+  (while (< i {n})
+    (set y (+ (* (+ (* (+ (* (+ (* (+ (* 3 i) i) i) i) i) i) i) i) i) i))
+    (set i (+ i 1)))
+  i)"""

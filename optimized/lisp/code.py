@@ -16,9 +16,9 @@ from twinrun.optimized.lisp.words import NIL, PAIR, Word, is_symbol
 
 Frame: TypeAlias = dict[int, Any]
 """Values by symbol, and under the keys below what is no variable."""
-PARENT, OWNER, IGNORED, MOVED = range(4)
-"""The enclosing frame; the closure whose code runs in this one; an argument that no name takes; the frame on
-the heap that has taken this one's place, and so gets its new variables."""
+PARENT, OWNER, IGNORED, CAPTURED, MOVED = range(5)
+"""The enclosing frame; the closure whose code runs in this one; an argument that no name takes; a mark that a
+closure can see it; the frame on the heap that has taken its place, and so gets its new variables."""
 
 Run: TypeAlias = Callable[[Frame], Word]
 Action: TypeAlias = Callable[[Frame, Word], Word]
@@ -72,7 +72,7 @@ class Site:
 class Template(Site):
     """What all the closures or macros from one form have in common."""
 
-    __slots__ = ("body", "cells", "epoch", "is_impure", "is_macro", "keys", "kinds", "names", "rest", "source")
+    __slots__ = ("body", "cells", "epoch", "is_awaited", "is_impure", "is_macro", "keys", "kinds", "names", "rest", "source")
 
     def __init__(self, parameters: Word, body: Word, is_macro: bool) -> None:
         super().__init__()
@@ -86,6 +86,8 @@ class Template(Site):
         self.cells: list[int] = []
         self.kinds: dict[Any, Any] = {}
         """By layout."""
+        self.is_awaited = False
+        """Whether machine code tests for its closures."""
         self.is_impure = False
         """Of a macro: whether it has turned out that its expansions cannot be kept."""
 

@@ -14,6 +14,7 @@ from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Source
 from twinrun.optimized.lisp.captures import Captures
 from twinrun.optimized.lisp.code import (
+    CAPTURED,
     MOVED,
     OWNER,
     PARENT,
@@ -102,6 +103,8 @@ class Machine:
         """The collector's roots: frames in use, and words or lists of words that wait for an operation."""
         self.closures: dict[int, Closure] = {}
         """Those that the interpreter has made. Macros too."""
+        self.awaited: dict[int, Closure] = {}
+        """Those of them that must be shared before machine code next runs."""
         self.captures = Captures(self.heap, self.globals)
         self.watched = {TRUE}
         """The names whose assignment goes through `assign`."""
@@ -134,8 +137,26 @@ class Machine:
     def make_closure(self, template: Template, frame: Frame) -> int:
         self.count_object()
         word = self.heap.cons(0.0, IN_PYTHON) - PAIR + (MACRO if template.is_macro else CLOSURE)
-        self.closures[word] = Closure(word, template, frame)
+        self.closures[word] = closure = Closure(word, template, frame)
+        if template.is_awaited:
+            self.awaited[word] = closure
+        while self.is_private(frame):
+            frame[CAPTURED], frame = NIL, frame[PARENT]
         return word
+
+    def is_private(self, frame: Frame) -> bool:
+        """Whether only the code that runs in it can see it."""
+        return type(frame) is dict and frame is not self.globals and CAPTURED not in frame and MOVED not in frame
+
+    def await_closures(self, template: Template) -> None:
+        """Machine code is going to test for closures of this template, or macros, by their kind."""
+        if not template.is_awaited:
+            template.is_awaited = True
+            self.awaited |= {word: made for word, made in self.closures.items() if made.template is template}
+
+    def share_awaited(self) -> None:
+        while self.awaited:
+            self.captures.share(self.awaited.popitem()[1])
 
     def closure(self, word: int) -> Closure:
         return self.closures.get(word) or self.captures.closure(word)

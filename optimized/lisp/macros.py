@@ -10,9 +10,6 @@ from twinrun.optimized.lisp.words import NIL, Word
 
 
 def use_macro(machine: Machine, form: Form, macro: Closure, frame: Frame) -> Word:
-    if macro.template.kinds:
-        # Machine code knows a macro by its kind.
-        machine.captures.share(macro)
     machine.stack.append(macro.word)
     if (kept := kept_expansion(machine, form, macro.template)) and _applies(machine, kept, macro):
         machine.fuel -= kept.cost

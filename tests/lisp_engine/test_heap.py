@@ -9,6 +9,7 @@ from lisp_engines import read, run
 from twinrun.generators.lisp import workloads
 from twinrun.languages.source import Source
 from twinrun.optimized.lisp import collection, words
+from twinrun.optimized.lisp import heap as heap_module
 from twinrun.optimized.lisp.heap import Heap
 from twinrun.optimized.lisp.macro_caching import may_mutate
 
@@ -17,8 +18,9 @@ from twinrun.optimized.lisp.macro_caching import may_mutate
 def test_a_cell_holds_a_double_as_its_own_bits_and_anything_else_as_a_nan(number):
     with closing(Heap()) as heap:
         pair = heap.cons(number, words.NIL)
-        assert heap.bits[0] == struct.unpack("Q", struct.pack("d", number))[0]
-        assert heap.numbers[1] != heap.numbers[1]
+        at = 2 * words.cell_index(pair)
+        assert heap.bits[at] == struct.unpack("Q", struct.pack("d", number))[0]
+        assert heap.numbers[at + 1] != heap.numbers[at + 1]
         assert (repr(heap.car(pair)), heap.cdr(pair)) == (repr(number), words.NIL)
         assert number not in (words.NIL, pair)
 
@@ -28,6 +30,7 @@ def small_heap(monkeypatch):
     monkeypatch.setattr(collection, "_SMALLEST_HEAP", 1_000)
     monkeypatch.setattr(collection, "_MOST_FOR_ROOTS", 0)
     monkeypatch.setattr(collection, "MAX_CELLS", 4_000)
+    monkeypatch.setattr(heap_module, "MAX_CELLS", 4_000)
 
 
 @pytest.mark.parametrize("tier", ["interpreter", "jit"])
@@ -45,7 +48,7 @@ def test_garbage_is_reclaimed(small_heap, program, tier):
     assert "collection" in checked(program, tier)[1]
 
 
-@pytest.mark.parametrize("tier", ["interpreter", "jit"])
+@pytest.mark.parametrize("tier", ["interpreter", "jit", "auto"])
 def test_a_full_heap_is_a_limit(small_heap, tier):
     outcome = run("(set l nil) (while 1 (set l (cons 0 l)))", tier)
     assert (outcome.status, outcome.kind) == ("limit", "memory")
@@ -58,7 +61,25 @@ def test_a_collection_under_deep_native_recursion_keeps_what_the_calls_hold(smal
     )
     outcome, fired = checked(program, "jit")
     assert outcome.value == "(#t #t (400))"
-    assert {"collection", "fall-back"} <= fired
+    assert "collection" in fired
+    assert "fall-back" not in fired
+
+
+def test_a_loop_lets_go_of_the_list_that_it_walks(small_heap):
+    program = (
+        "(set from (fn (n) (let (rest nil) (cons n (fn () (cond (rest) (#t (set rest (from (+ n 1))))) rest)))))"
+        "(let (s (from 0)) (while (< (car s) 5000) (set s ((cdr s)))) (car s))"
+    )
+    assert checked(program, "hot")[0].value == "5000"
+
+
+def test_a_kept_pair_that_gets_out_starts_the_program_again_without_repeating_output():
+    program = (
+        "(set q quote) (set m (macro () `(q (1)))) (set f (fn () (m)))"
+        "(print 'before) (setcar (f) 2) (print 'after) (f)"
+    )
+    outcome, _ = checked(program, "jit")
+    assert (outcome.output, outcome.value) == ("before\nafter\n", "(1)")
 
 
 def test_each_expansion_is_fresh_where_a_program_could_tell():

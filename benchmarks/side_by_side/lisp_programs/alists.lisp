@@ -7,7 +7,7 @@
     (cond (entry (setcdr entry (+ (cdr entry) 1)))
           (#t (set visits (cons (cons place 1) visits)))))))
 (let (i 0 x 0 y 0)
-  (while (< i 3000000)
+  (while (< i 2500000)
     (visit (cons x y))
     (set x (cond ((< x 12) (+ x 1)) (#t 0)))
     (set y (cond ((< y 10) (+ y 1)) (#t 0)))

@@ -11,7 +11,7 @@ local function visit(place)
   if entry then entry[2] = entry[2] + 1 else visits = {{place, 1}, visits} end
 end
 local x, y = 0, 0
-for _ = 1, 3000000 do
+for _ = 1, 2500000 do
   visit({x, y})
   x = x < 12 and x + 1 or 0
   y = y < 10 and y + 1 or 0

@@ -6,7 +6,7 @@
 (set partial (fn (f first) (fn more (apply f (cons first more)))))
 (set weigh (fn (a b c) (+ a (* b c))))
 (let (i 0 total 0)
-  (while (< i 8000000)
+  (while (< i 3000000)
     (set total (+ total (apply sum (list i 1 2 ((partial weigh i) 2 3) (apply - (list i 1))))))
     (set i (+ i 1)))
   total)

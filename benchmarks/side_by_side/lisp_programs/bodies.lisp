@@ -24,5 +24,5 @@
 (set bodies (list (body 0 0 0 0 10) (body 1 0 0 3 0.01) (body 0 2 -2.2 0 0.02)
                   (body -3 0 0 -1.8 0.01) (body 0 -4 1.6 0 0.03)))
 (let (step 0)
-  (while (< step 4000000) (advance bodies 0.00001) (set step (+ step 1))))
+  (while (< step 3000000) (advance bodies 0.00001) (set step (+ step 1))))
 (car (position (car (cdr bodies))))

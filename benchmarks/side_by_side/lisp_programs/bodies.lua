@@ -23,5 +23,5 @@ local bodies = {
   body(0, 0, 0, 0, 10), body(1, 0, 0, 3, 0.01), body(0, 2, -2.2, 0, 0.02),
   body(-3, 0, 0, -1.8, 0.01), body(0, -4, 1.6, 0, 0.03),
 }
-for _ = 1, 4000000 do advance(bodies, 0.00001) end
+for _ = 1, 3000000 do advance(bodies, 0.00001) end
 print(string.format("%g", bodies[2].x))

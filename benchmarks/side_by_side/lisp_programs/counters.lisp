@@ -6,7 +6,7 @@
           ((= message 'withdraw) (cond ((<= amount balance) (set balance (- balance amount)))) balance)
           (#t (error "unknown message"))))))
 (let (round 0 total 0)
-  (while (< round 300000)
+  (while (< round 777777)
     (let (next (make-counter 2) account (make-account round) i 0)
       (while (< i 500)
         (account 'deposit (next))

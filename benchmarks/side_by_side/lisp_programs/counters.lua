@@ -12,7 +12,7 @@ local function make_account(balance)
   end
 end
 local total = 0
-for round = 0, 300000 - 1 do
+for round = 0, 777777 - 1 do
   local next, account = make_counter(2), make_account(round)
   for i = 0, 499 do account("deposit", next()); account("withdraw", i) end
   total = total + account("deposit", 0)

@@ -9,7 +9,7 @@
         (#t (error "unknown operator")))))
 (set size (fn (e) (cond ((= (type e) 'pair) (+ 1 (+ (size (second e)) (size (third e))))) (#t 1))))
 (let (i 0 total 0)
-  (while (< i 150000)
+  (while (< i 300000)
     (set total (+ total (size (derive (derive `(+ (* 3 (* x x)) (+ (* ,i (* x y)) 5)) 'x) 'x))))
     (set i (+ i 1)))
   total)

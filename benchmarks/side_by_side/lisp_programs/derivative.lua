@@ -7,7 +7,7 @@ local function derive(e, x)
 end
 local function size(e) if type(e) == "table" then return 1 + size(e[2]) + size(e[3]) else return 1 end end
 local total = 0
-for i = 0, 150000 - 1 do
+for i = 0, 300000 - 1 do
   local e = {"+", {"*", 3, {"*", "x", "x"}}, {"+", {"*", i, {"*", "x", "y"}}, 5}}
   total = total + size(derive(derive(e, "x"), "x"))
 end

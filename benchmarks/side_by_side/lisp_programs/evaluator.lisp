@@ -13,4 +13,4 @@
                     ((= (car e) 'again) (fn (env) (self (list (a env) (b env)))))
                     (#t (let (f (operator (car e) operators)) (fn (env) (f (a env) (b env)))))))))))
 (set self (analyse '(if (< n 2) (* n k) (+ (again (- n 1) k) (again (- n 2) (+ k 1)))) '(n k)))
-(self (list 32 1))
+(self (list 35 1))

@@ -20,4 +20,4 @@ end
 self = analyse(
   {"if", {"<", "n", 2}, {"*", "n", "k"}, {"+", {"again", {"-", "n", 1}, "k"}, {"again", {"-", "n", 2}, {"+", "k", 1}}}},
   {n = 1, k = 2})
-print(string.format("%g", self({32, 1})))
+print(string.format("%g", self({35, 1})))

@@ -19,5 +19,5 @@
       (set flags (cdr flags)))
     count)))
 (set total 0)
-(for round 0 1000 (set total (+ total (count-primes 10000))))
+(for round 0 500 (set total (+ total (count-primes 10000))))
 total

@@ -15,5 +15,5 @@ local function count_primes(n)
   return count
 end
 local total = 0
-for _ = 1, 1000 do total = total + count_primes(10000) end
+for _ = 1, 500 do total = total + count_primes(10000) end
 print(string.format("%g", total))

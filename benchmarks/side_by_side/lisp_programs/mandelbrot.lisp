@@ -1,4 +1,4 @@
-; Mandelbrot, 2,000 points square
+; Mandelbrot, 2,500 points square
 (set escape-time (fn (cr ci)
   (let (zr 0 zi 0 n 0)
     (while (cond ((< n 400) (<= (+ (* zr zr) (* zi zi)) 4)))
@@ -7,7 +7,7 @@
         (set zr next))
       (set n (+ n 1)))
     n)))
-(set size 2000)
+(set size 2500)
 (set total 0)
 (set y 0)
 (while (< y size)

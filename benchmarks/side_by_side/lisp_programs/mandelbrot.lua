@@ -6,7 +6,7 @@ local function escape_time(cr, ci)
   end
   return n
 end
-local size, total = 2000, 0
+local size, total = 2500, 0
 for y = 0, size - 1 do
   for x = 0, size - 1 do total = total + escape_time(3 * x / size - 2, 3 * y / size - 1.5) end
 end

@@ -11,7 +11,7 @@
 (set numbers (range 0 1000))
 (set round 0)
 (set total 0)
-(while (< round 12000)
+(while (< round 6000)
   (set total (+ total (fold (fn (a b) (+ a b)) 0
                             (filter (fn (x) (> x 500)) (map (fn (x) (+ (* x 2) round)) numbers)))))
   (set round (+ round 1)))

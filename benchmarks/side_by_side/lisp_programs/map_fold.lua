@@ -10,7 +10,7 @@ local function fold(f, total, items)
   return total
 end
 local numbers, total = range(0, 1000), 0
-for round = 0, 12000 - 1 do
+for round = 0, 6000 - 1 do
   local doubled = map(function(x) return x * 2 + round end, numbers)
   total = total + fold(function(a, b) return a + b end, 0, filter(function(x) return x > 500 end, doubled))
 end

@@ -15,7 +15,7 @@
     (while (> n 0) (set x (* 3.99 (* x (- 1 x)))) (set items (cons x items)) (set n (- n 1)))
     items)))
 (let (round 0 total 0)
-  (while (< round 100)
+  (while (< round 50)
     (set total (+ total (car (sort (random-list 5000) <))))
     (set total (+ total (car (sort (random-list 5000) (fn (a b) (> a b))))))
     (set round (+ round 1)))

@@ -18,7 +18,7 @@ local function random_list(n)
 end
 local function less(a, b) return a < b end
 local total = 0
-for _ = 1, 100 do
+for _ = 1, 50 do
   total = total + sort(random_list(5000), less)[1]
   total = total + sort(random_list(5000), function(a, b) return a > b end)[1]
 end

@@ -10,7 +10,7 @@
     (while (> n 0) (set total (+ total (car s))) (set s (rest s)) (set n (- n 1)))
     total)))
 (let (round 0 total 0)
-  (while (< round 1500)
+  (while (< round 1000)
     (let (naturals (from round))
       (set total (+ total (sum-first 1000 (add naturals (stream-map (fn (x) (* x x)) naturals))))))
     (set round (+ round 1)))

@@ -15,7 +15,7 @@ local function sum_first(n, s)
   return total
 end
 local total = 0
-for round = 0, 1500 - 1 do
+for round = 0, 1000 - 1 do
   local naturals = from(round)
   total = total + sum_first(1000, add(naturals, map(function(x) return x * x end, naturals)))
 end

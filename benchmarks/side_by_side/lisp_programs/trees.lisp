@@ -1,4 +1,4 @@
-; A persistent search tree of 100,000 keys, built five times
+; A persistent search tree of 100,000 keys, built three times
 (set key (fn (tree) (car tree)))
 (set left (fn (tree) (car (cdr tree))))
 (set right (fn (tree) (car (cdr (cdr tree)))))
@@ -9,7 +9,7 @@
         (#t tree))))
 (set walk (fn (f tree) (cond (tree (walk f (left tree)) (f (key tree)) (walk f (right tree))))))
 (let (round 0 x 0.3 total 0)
-  (while (< round 5)
+  (while (< round 3)
     (let (tree nil i 0)
       (while (< i 100000)
         (set x (* 3.99 (* x (- 1 x))))

@@ -6,7 +6,7 @@ local function insert(tree, k)
 end
 local function walk(f, tree) if tree then walk(f, tree[2]); f(tree[1]); walk(f, tree[3]) end end
 local x, total = 0.3, 0
-for _ = 1, 5 do
+for _ = 1, 3 do
   local tree = false
   for _ = 1, 100000 do
     x = 3.99 * (x * (1 - x))

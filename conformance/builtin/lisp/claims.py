@@ -4,6 +4,8 @@ Work is the number of calls, macro uses and passes that the interpreter runs, pl
 into or out of machine code.
 """
 
+from collections.abc import Callable
+
 from twinrun.generators.lisp import workloads
 from twinrun.model.claim import Claim, Growth, Speedup, Workload
 
@@ -22,6 +24,22 @@ _LOOP = Workload("numeric loop", workloads.numeric_loop, lambda n, printed: prin
 _LISTS = Workload("list sums", workloads.list_sums, lambda n, printed: printed == f"{500_500 * n:g}")
 _PAIRS = Workload("short-lived pairs", workloads.short_lived_pairs, lambda n, printed: printed == f"{n:g}")
 _MACROS = Workload("loop of macros", workloads.macro_loop, lambda n, printed: printed == f"{n // 2:g}")
+
+_CLOSURES = Workload("short-lived closures", workloads.short_lived_closures, lambda n, printed: printed == f"{n:g}")
+
+
+def _stays_native(switch: str, what: str, name: str, build: Callable[[int], str]) -> Claim:
+    """For a loop that counts to n, and would fall back in every pass without the switch."""
+    return Claim(
+        f"lisp-{switch}",
+        f"{what} in machine code makes a loop of them at least 5 times as fast",
+        "lisp",
+        Workload(name, build, lambda n, printed: printed == f"{n:g}"),
+        sizes=(30_000, 60_000, 120_000),
+        bound=Speedup(5, over="optimized", without=(switch,)),
+        quick=(10_000, 20_000, 40_000),
+    )
+
 
 CLAIMS = (
     Claim(
@@ -78,6 +96,38 @@ CLAIMS = (
         sizes=(2_500, 5_000, 10_000),
         bound=Speedup(5, over="optimized", without=("macro-caching",)),
         metrics=("time",),
+    ),
+    _stays_native("native-closures", "Making closures", _CLOSURES.name, workloads.short_lived_closures),
+    _stays_native("computed-calls", "Calling computed functions", "computed calls", workloads.computed_calls),
+    _stays_native("native-apply", "Running uses of apply", "applications", workloads.applications),
+    _stays_native("native-quasiquote", "Filling in quasiquotes", "quasiquotes", workloads.quasiquotes),
+    _stays_native("native-builtins", "Testing types and lists", "structural tests", workloads.structural_tests),
+    Claim(
+        "lisp-call-guessing",
+        "Guessing a function that is passed in makes a loop that calls it at least 1.5 times as fast",
+        "lisp",
+        Workload("passed function", workloads.passed_function, lambda n, printed: printed == f"{n * (n - 1):g}"),
+        sizes=(10_000_000, 20_000_000, 40_000_000),
+        bound=Speedup(1.5, over="optimized", without=("call-guessing",)),
+        metrics=("time",),
+    ),
+    Claim(
+        "lisp-unboxed-numbers",
+        "Testing chains of arithmetic once makes a loop of polynomials at least 1.3 times as fast",
+        "lisp",
+        Workload("polynomials", workloads.polynomials, lambda n, printed: printed == f"{n:g}"),
+        sizes=(5_000_000, 10_000_000, 20_000_000),
+        bound=Speedup(1.3, over="optimized", without=("unboxed-numbers",)),
+        metrics=("time",),
+    ),
+    Claim(
+        "lisp-closure-memory",
+        "Short-lived closures take constant memory",
+        "lisp",
+        _CLOSURES,
+        sizes=(5_000_000, 10_000_000, 20_000_000, 50_000_000),
+        bound=Growth(0),
+        metrics=("memory",),
     ),
     Claim(
         "lisp-allocation",

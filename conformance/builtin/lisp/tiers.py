@@ -8,7 +8,7 @@ TIERS = (
     Tier(JIT, "closures and loops are compiled as soon as they start", native=True),
     Tier(
         HOT,
-        "they are compiled at their third call or pass, with LLVM's optimizer",
+        "they are compiled at their third call or pass, with LLVM's optimizer, and the heap is tiny",
         every=8,
         campaign_every=16,
         native=True,

@@ -6,18 +6,20 @@ that it has been, which LLVM can then inline, and failing that is called through
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
 
 from twinrun.optimized.lisp.captures import Kind
 from twinrun.optimized.lisp.code import IGNORED, Form, Template
 from twinrun.optimized.lisp.native import continuations, operators, pairs, runtime
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, LeftForGood, Path
+from twinrun.optimized.lisp.native.builder import LeftForGood, Path
 from twinrun.optimized.lisp.native.linking import Body
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
 from twinrun.optimized.lisp.shapes import Apply
 from twinrun.optimized.lisp.words import BUILTIN, CLOSURE, MACRO, NIL, is_symbol
 
-_MAX_GUESSES = 2
+_MAX_GUESSES = 3
+_MAX_WRONG_GUESSES = 3
 _MAX_OPERANDS = 250
 
 
@@ -26,11 +28,8 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
     callee = head.kind or head.word
     if form.tail != NIL or count > _MAX_OPERANDS or not _is_covered(lowering, callee, count):
         raise builder.leave()
-    if callee is None:
-        # Nil, a special form and a macro would leave the operands alone.
-        word = builder.bits(head)
-        is_builtin = builder.emit(f"icmp ult i64 {builder.emit(f'sub i64 {word}, {BUILTIN}')}, {MACRO - BUILTIN}")
-        builder.guard(builder.emit(f"or i1 {_has_tag(lowering, head, CLOSURE)}, {is_builtin}"))
+    guesses = _guesses(lowering, form) if callee is None else [callee]
+    is_certain = callee is not None or _test_head(lowering, form, head, guesses)
     operands = [lowering.machine.code.node(operand) for operand in form.operands]
     held = [head]
     for index, operand in enumerate(operands):
@@ -40,18 +39,39 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
     if callee is not None:
         return call(lowering, callee, head, held[1:])
     lowering.require("computed-calls")
+    last = guesses.pop() if is_certain else None
     done = builder.label()
     arrivals: list[tuple[Path, Value]] = []
-    for guess in _guesses(lowering, form):
+    for guess in guesses:
         others = builder.fork(matches(lowering, head, guess))
         with suppress(LeftForGood):
             value = call(lowering, guess, head, held[1:])
             arrivals.append((builder.jump(done), value))
         builder.take(others)
     with suppress(LeftForGood):
-        value = _through_table(lowering, head, count, held[1:])
+        value = call(lowering, last, head, held[1:]) if last else _through_table(lowering, head, count, held[1:])
         arrivals.append((builder.jump(done), value))
     return builder.join(done, arrivals)
+
+
+def _test_head(lowering: Lowering, form: Form, head: Value, guesses: list[Kind | int]) -> bool:
+    """Falls back if it is no function, which would leave the operands alone. Gives whether it is a guess.
+
+    A loop with no unknown call in it keeps its variables in registers. So until a few guesses have proved
+    wrong, any other function falls back too, and has the code compiled again.
+    """
+    builder = lowering.builder
+    may_insist = builder.optimize and lowering.linker.wrong_guesses < _MAX_WRONG_GUESSES
+    if may_insist and guesses and len(guesses) == len(form.heads):
+        builder.settle()
+        point = builder.here(builder.step(continuations.dispatch(form)), builder.step(continuations.give_held, [head]))
+        point.is_guess = True
+        tests = [matches(lowering, head, guess) for guess in guesses]
+        builder.guard(reduce(lambda one, other: builder.emit(f"or i1 {one}, {other}"), tests), point)
+        return True
+    is_builtin = builder.emit(f"icmp ult i64 {builder.emit(f'sub i64 {builder.bits(head)}, {BUILTIN}')}, {MACRO - BUILTIN}")
+    builder.guard(builder.emit(f"or i1 {_has_tag(lowering, head, CLOSURE)}, {is_builtin}"))
+    return False
 
 
 def apply(lowering: Lowering, shape: Apply) -> Value:
@@ -79,8 +99,9 @@ def enter(lowering: Lowering, kind: Kind, head: Value, arguments: Sequence[Value
         bound[kind.template.rest] = rest
     bound.pop(IGNORED, None)
     lowering.require("native-calls")
+    lowering.builder.accesses += kind.layout is not None
     function = lowering.module.function(Body(kind, tuple(bound)))
-    return _call_function(lowering, function, head if kind.layout else None, list(bound.values()))
+    return lowering.builder.call(function, lowering.builder.bits(head) if kind.layout else "undef", list(bound.values()))
 
 
 def has_good_parameters(template: Template) -> bool:
@@ -90,6 +111,7 @@ def has_good_parameters(template: Template) -> bool:
 def kind_seen(lowering: Lowering, form: Form, template: Template) -> Kind | None:
     """Closures that machine code makes may have another layout than the interpreter's, and supplant them."""
     machine, seen = lowering.machine, form.heads[template]
+    machine.await_closures(template)
     if template.kinds and not template.is_macro:
         own = lowering.builder.outer.layout if lowering.builder.outer else None
         is_own = lowering.builder.frames and lowering.builder.frames[0].site is template
@@ -105,7 +127,7 @@ def matches(lowering: Lowering, head: Value, guess: Kind | int) -> str:
     if not isinstance(guess, Kind):
         return builder.emit(f"icmp eq i64 {builder.bits(head)}, {guess}")
     has_tag = _has_tag(lowering, head, MACRO if guess.template.is_macro else CLOSURE)
-    cell = Value(builder.emit(f"select i1 {has_tag}, double {head.text}, double {NIL_VALUE.text}"))
+    cell = builder.from_bits(builder.emit(f"select i1 {has_tag}, i64 {builder.bits(head)}, i64 {NIL}"))
     return builder.emit(f"icmp eq i64 {builder.bits(pairs.half(lowering, cell, second=False))}, {guess.row}")
 
 
@@ -135,20 +157,10 @@ def _through_table(lowering: Lowering, head: Value, column: int, arguments: Sequ
         raise builder.leave()
     lowering.require("native-calls")
     builder.settle()
+    builder.barriers += 1
     look_up = f"{lowering.module.helper('entry')}(ptr %state, ptr %cells, i64 {builder.bits(head)}, i64 {column})"
     entry = builder.emit(f"call ptr {look_up}")
     builder.guard(builder.emit(f"icmp ne ptr {entry}, null"))
-    return _call_function(lowering, entry, head, arguments)
+    return builder.call(entry, builder.bits(head), arguments)
 
 
-def _call_function(lowering: Lowering, function: str, head: Value | None, arguments: Sequence[Value]) -> Value:
-    builder = lowering.builder
-    builder.settle()
-    passed = "".join(f", double {value.text}" for value in arguments)
-    common = f"i64 {builder.fuel}, i64 {builder.depth}, i64 {builder.bits(head) if head else 'undef'}"
-    builder.fuel = builder.emit(f"call i64 {function}(ptr %state, ptr %cells, {common}{passed}) nounwind")
-    after = builder.here()
-    after.fuel = "0"
-    builder.guard(builder.emit(f"icmp ne i64 {builder.fuel}, {runtime.FELL_BACK}"), after)
-    builder.point, builder.known, builder.makes_calls = None, {}, True
-    return Value(builder.emit("load double, ptr %state"))

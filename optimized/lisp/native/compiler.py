@@ -2,17 +2,18 @@
 
 from contextlib import suppress
 from functools import lru_cache
+from itertools import count
 
 from twinrun.optimized.lisp.captures import Layout
 from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native import adapters, closures, loops, pairs, runtime, variables
 from twinrun.optimized.lisp.native.builder import Builder, LeftForGood
-from twinrun.optimized.lisp.native.continuations import after_call, run_nodes
+from twinrun.optimized.lisp.native.continuations import after_call, after_last_pass, run_nodes
 from twinrun.optimized.lisp.native.forms import lower_form
-from twinrun.optimized.lisp.native.linking import Adapter, Body, Compiled, Function, Linker, Loop
+from twinrun.optimized.lisp.native.linking import Adapter, Body, Compiled, Function, Linker, Loop, Unit
 from twinrun.optimized.lisp.native.lowering import INLINED_LINES, Lowering, Module
 from twinrun.optimized.lisp.native.points import Home, Locals, Value
-from twinrun.optimized.lisp.native.recursion_inlining import STACK_TEST, unrolled
+from twinrun.optimized.lisp.native.recursion_inlining import STACK_TEST, unrolled, without_results
 from twinrun.optimized.lisp.words import NIL
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
@@ -27,16 +28,17 @@ _machine_code = lru_cache(maxsize=64)(MachineCode)
 
 
 def compile_function(machine: Machine, linker: Linker, root: Function, optimize: bool) -> bool:
-    """Adds it to the linker's functions, unless machine code would have nothing to do."""
+    """Adds it to the linker's functions, unless it is a loop with nothing to do, or with the wrong frames."""
     module = Module(machine, linker, optimize)
     module.functions.append(root)
     module.exported.add(root)
     texts, exported = [], {}
     first_point = len(linker.points)
     for index, function in enumerate(module.functions):
-        builder = _lowered(module, function)
+        if not (builder := _lowered(module, function)):
+            return False
         passed = "".join(f", double {argument.text}" for argument in _arguments(function))
-        text = builder.text(f"define i64 @f{index}({_COMMON}{passed}) nounwind")
+        text = builder.text(f"define {builder.returned} @f{index}({_COMMON}{passed}) nounwind")
         if optimize and machine.context.enabled("recursion-inlining"):
             text, copies = unrolled(text, f"@f{index}")
             if copies:
@@ -45,27 +47,28 @@ def compile_function(machine: Machine, linker: Linker, root: Function, optimize:
         if not optimize or function in module.exported or lines > INLINED_LINES:
             exported[function] = (f"f{index}", lines)
         else:
-            text = text.replace("define", "define internal", 1)
+            text = without_results(text.replace("define", "define internal", 1))
         texts.append(text)
     if not module.operations and type(root) is Loop:
         return False
     source = "\n".join([*texts, *module.definitions.values(), *module.metadata()])
     code = _machine_code(source, Effort.FULL if optimize else Effort.QUICK)
-    linker.modules.append(code)
-    linker.functions |= {function: Compiled(code.address(name), size) for function, (name, size) in exported.items()}
-    linker.most_saved = max([linker.most_saved, *[point.size for point in linker.points[first_point:]]])
+    functions = {function: Compiled(code.address(name), size) for function, (name, size) in exported.items()}
+    linker.add(Unit(code, functions, module.callees, linker.points[first_point:]))
     return True
 
 
 def _arguments(function: Function) -> list[Value]:
-    if type(function) is Body:
-        count = len(function.parameters)
+    if isinstance(function, Body):
+        size = len(function.parameters)
+    elif isinstance(function, Loop):
+        size = 0
     else:
-        count = function.column if type(function) is Adapter and function.column != runtime.APPLY else 1
-    return [Value(f"%a{index}") for index in range(count)]
+        size = 1 if function.column == runtime.APPLY else function.column
+    return [Value(f"%a{index}") for index in range(size)]
 
 
-def _lowered(module: Module, function: Function) -> Builder:
+def _lowered(module: Module, function: Function) -> Builder | None:
     points = module.linker.points
     first_point, arguments = len(points), _arguments(function)
     while True:
@@ -75,19 +78,34 @@ def _lowered(module: Module, function: Function) -> Builder:
             match function:
                 case Body():
                     builder.finish(_body(lowering, function, arguments))
-                case Loop(shape, layout):
-                    _enclose(builder, "%self", layout)
-                    builder.finish(loops.lower(lowering, shape, *arguments))
+                case Loop():
+                    _loop(lowering, function)
                 case Adapter():
                     builder.finish(adapters.lower(lowering, function, arguments))
         if not lowering.is_void:
             module.expressions += lowering.expressions
             return builder
         del points[first_point:]
+        if type(function) is Loop and function.private and module.linker.is_capturing(function.shape):
+            return None
 
 
 def _enclose(builder: Builder, frame: str, layout: Layout | None) -> None:
     builder.outer = Home(builder.from_bits(frame, builder.once), layout) if layout else None
+
+
+def _loop(lowering: Lowering, loop: Loop) -> None:
+    builder = lowering.builder
+    values = (Value(builder.once(f"load double, ptr {builder.place(at)}")) for at in count(runtime.FIRST_SAVED))
+    last = next(values)
+    _enclose(builder, "%self", loop.layout)
+    builder.frames += [Locals(loop.shape, {name: next(values) for name in names}) for names in loop.private]
+    result = loops.lower(lowering, loop.shape, last)
+    if loop.private:
+        builder.point = builder.here(builder.step(after_last_pass, [result]))
+        builder.point.is_end = True
+        raise builder.leave()
+    builder.finish(result)
 
 
 def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
@@ -99,7 +117,7 @@ def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
     builder.frames.append(Locals(template, dict(zip(function.parameters, arguments, strict=True))))
     builder.steps.append(builder.step(after_call))
     builder.running.append(template)
-    builder.pay(builder.step(run_nodes(template.body)))
+    payment = builder.pay(builder.step(run_nodes(template.body)), lowering.is_limited)
     builder.depth = builder.emit("sub nsw i64 %depth, 1")
     has_depth = builder.emit(f"icmp sge i64 {builder.depth}, 0")
     test = len(builder.lines)
@@ -116,3 +134,5 @@ def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
                 f"%has_stack = {STACK_TEST} {builder.once('alloca i8')}, {floor}\n"
                 f"%may_call = and i1 {has_depth}, %has_stack"
             )
+        elif not lowering.is_limited:
+            builder.lines[payment] = f"{builder.lines[payment].split()[0]} = and i1 true, true"

@@ -137,6 +137,10 @@ def after_loop_body(machine: Machine, frame: Frame, held: list[Word], value: Wor
     return value, False
 
 
+def after_last_pass(machine: Machine, frame: Frame, held: list[Word], value: Word) -> Passes:
+    return held[0], True
+
+
 def after_passes(shape: While) -> Finish:
     def finish(machine: Machine, frame: Frame, held: list[Word], passes: Passes) -> Word:
         last, ended = passes

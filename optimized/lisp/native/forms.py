@@ -161,7 +161,7 @@ def _macro_use(lowering: Lowering, form: Form, macro: Kind) -> Value:
     lowering.linker.pinned.append(kept.word)
     depth, price = builder.depth, kept.cost + 1
     builder.fuel = builder.emit(f"sub nsw i64 {builder.fuel}, {price}")
-    if machine.context.fuel is not None:
+    if lowering.is_limited:
         builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"))
     # The body cannot have gone deeper than it has paid for.
     builder.guard(builder.emit(f"icmp sge i64 {depth}, {price}"))

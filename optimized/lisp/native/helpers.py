@@ -270,7 +270,7 @@ done:
 
 @cache
 def _compiled(source: str) -> MachineCode:
-    return MachineCode(_linked(source), Effort.TIDY)
+    return MachineCode(_linked(source), Effort.TIDY if source is _WALKS else Effort.QUICK)
 
 
 def _linked(source: str) -> str:

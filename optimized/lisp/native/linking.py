@@ -28,8 +28,12 @@ class Body(NamedTuple):
 
 
 class Loop(NamedTuple):
+    """The frames around it that no closure sees are passed in as values, and handed back at its end."""
+
     shape: While
     layout: Layout | None
+    private: tuple[tuple[int, ...], ...]
+    """The names of each, outermost first."""
 
 
 class Adapter(NamedTuple):
@@ -56,6 +60,15 @@ class Compiled(NamedTuple):
     lines: int
 
 
+class Unit(NamedTuple):
+    """A compiled module."""
+
+    code: "MachineCode"
+    functions: dict[Function, Compiled]
+    callees: set[Function]
+    points: list[Point]
+
+
 @dataclass
 class Escape:
     """What has been learnt about the frames of one `let` or closure."""
@@ -69,17 +82,19 @@ class Escape:
 class Linker:
     def __init__(self, machine: Machine, state: State) -> None:
         self._machine, self._state = machine, state
-        self.escapes: dict[Let | Template, Escape] = {}
+        self.escapes: dict[Let | Template | While, Escape] = {}
         self.varying: set[int] = set()
         """Globals that have been assigned, and so are not relied on."""
         self._slots: dict[int, int] = {}
         self.entries: list[int] = []
+        """The places of the table that are filled in."""
+        self.wrong_guesses = 0
         self.drop()
 
     def drop(self) -> None:
         self.functions: dict[Function, Compiled] = {}
         self.points: list[Point] = []
-        self.modules: list[MachineCode] = []
+        self._units: list[Unit] = []
         self.pinned: list[Word] = []
         self.most_saved = 0
         """The most words that one point saves."""
@@ -87,6 +102,30 @@ class Linker:
         self._assigned: dict[int, int] = {}
         self._epoch = self._machine.code.epoch
         self._machine.captures.is_stale = False
+        self._clear_table()
+
+    def is_capturing(self, loop: While) -> bool:
+        """Whether it is known to make closures, so that no frame around it can be private."""
+        return loop in self.escapes and self.escapes[loop].position is not None
+
+    def add(self, unit: Unit) -> None:
+        self._units.append(unit)
+        self.functions |= unit.functions
+        self.most_saved = max([self.most_saved, *[point.size for point in unit.points]])
+
+    def drop_guess(self, point: Point) -> None:
+        """Drops the module that fell back at this point, and those that call into it."""
+        self.wrong_guesses += 1
+        units, self._units, self.functions = self._units, [], {}
+        dropped: set[Function] = set()
+        for unit in units:
+            if any(other is point for other in unit.points) or not dropped.isdisjoint(unit.callees):
+                dropped.update(unit.functions)
+            else:
+                self.add(unit)
+        self._clear_table()
+
+    def _clear_table(self) -> None:
         while self.entries:
             self._state.write(self.entries.pop(), 0)
 

@@ -1,10 +1,14 @@
 """`while` in machine code."""
 
+from contextlib import suppress
+
 from twinrun.optimized.lisp.native import continuations
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, LeftForGood, Path, phi
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Locals, Value
 from twinrun.optimized.lisp.shapes import While
+
+_MOST_PEELED = 250
 
 
 def nested(lowering: Lowering, shape: While) -> Value:
@@ -18,6 +22,36 @@ def nested(lowering: Lowering, shape: While) -> Value:
 
 
 def lower(lowering: Lowering, shape: While, last: Value) -> Value:
+    """A short loop over variables in memory has its first pass written out before it.
+
+    LLVM then knows that the loads and tests of that pass succeed, and drops them from the others.
+    """
+    builder = lowering.builder
+    if not builder.optimize or shape in lowering.unpeeled:
+        return _repeated(lowering, shape, last)
+    entry = builder.jump(first := builder.label())
+    lines, exits, expressions = len(builder.lines), len(builder.exits), lowering.expressions
+    loops, barriers, accesses = builder.loops, builder.barriers, builder.accesses
+    builder.take(entry._replace(block=first, frames=[frame.copy() for frame in entry.frames], point=None, known={}))
+    ended, back = _one_pass(lowering, shape, last, second := builder.label())
+    is_short = len(builder.lines) - lines < _MOST_PEELED and builder.loops == loops + 1
+    if not (ended and back and is_short and builder.barriers == barriers and builder.accesses > accesses):
+        del builder.lines[lines:], builder.exits[exits:]
+        lowering.expressions = expressions
+        lowering.unpeeled.add(shape)
+        builder.take(entry._replace(block=first))
+        return _repeated(lowering, shape, last)
+    done = builder.label()
+    builder.take(ended)
+    arrivals = [(builder.jump(done), last)]
+    builder.take(back[0]._replace(block=second))
+    with suppress(LeftForGood):
+        value = _repeated(lowering, shape, back[1])
+        arrivals.append((builder.jump(done), value))
+    return builder.join(done, arrivals)
+
+
+def _repeated(lowering: Lowering, shape: While, last: Value) -> Value:
     """A variable that enters as a number is taken to stay one, until a pass shows otherwise."""
     builder = lowering.builder
     entry = builder.jump(header := builder.label())
@@ -75,7 +109,8 @@ def _one_pass(
         ended = builder.fork(holds if isinstance(holds, str) else str(holds).lower())
         builder.steps.append(builder.step(continuations.after_loop_body))
         try:
-            builder.pay(builder.step(continuations.run_nodes(shape.body)))
+            builder.pay(builder.step(continuations.run_nodes(shape.body)), lowering.is_limited)
+            builder.loops += 1
             value = lowering.body(shape.body)
         finally:
             builder.steps.pop()

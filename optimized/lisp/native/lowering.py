@@ -32,6 +32,8 @@ class Module:
         self.exported: set[Function] = set()
         self.definitions: dict[str, str] = {}
         """Of the helpers that it includes."""
+        self.callees: set[Function] = set()
+        """Those of other modules."""
         self._regions: dict[int, int] = {}
 
     @property
@@ -43,6 +45,7 @@ class Module:
         if function not in self.functions:
             compiled = self.linker.functions.get(function)
             if compiled and not (self.optimize and compiled.lines <= INLINED_LINES):
+                self.callees.add(function)
                 return f"inttoptr (i64 {compiled.address} to ptr)"
             self.functions.append(function)
         return f"@f{self.functions.index(function)}"
@@ -77,11 +80,14 @@ class Lowering:
     ) -> None:
         self.module, self.builder, self._lower_form, self._read = module, builder, lower_form, read
         self.machine, self.linker = module.machine, module.linker
+        self.is_limited = module.machine.context.fuel is not None
+        """Without a limit, fuel is tested only where that lets Python hear signals."""
         self.conditions: dict[str, str] = {}
         """For the result of a comparison, the `i1` that says whether it is true."""
         self.expressions = 0
         self.is_void = False
         """Whether it has learnt that a frame must be laid out otherwise, and so has to be repeated."""
+        self.unpeeled: set[Any] = set()
         self.not_numbers: set[tuple[Any, int, int]] = set()
         """The loop, frame and name of each variable that a pass may leave holding something else."""
 

@@ -38,6 +38,7 @@ def adjacent(lowering: Lowering, items: Sequence[tuple[int, Value]], tail: Value
     This is no effect: a list that the interpreter makes again after a fall-back is merely garbage.
     """
     builder, module = lowering.builder, lowering.module
+    builder.barriers += 1
     size = STEP * len(items)
     word = builder.emit(f"call i64 {module.helper('allocate')}(ptr %state, ptr %cells, i64 {size})")
     builder.guard(builder.emit(f"icmp ne i64 {word}, 0"))

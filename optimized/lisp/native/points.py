@@ -33,7 +33,7 @@ class Locals:
     """A frame that compiled code has opened."""
 
     site: Any
-    """Its `let` or template."""
+    """Its `let` or template, or the loop that it was passed to."""
     variables: dict[int, Value]
     """Once it has a home, these say only whether a variable is sure to be there."""
     position: int = 0
@@ -72,6 +72,12 @@ class Point:
     """Of the block that saves it, once there is one."""
     size: int = 0
     """Of what that block saves, in words."""
+
+    is_guess: bool = False
+    """Whether code gets here because a head is none of the functions that it has been."""
+
+    is_end: bool = False
+    """Whether all it does is hand back the frames of a loop that has ended."""
 
     def unknown(self) -> list[Value]:
         values = [self.outer.frame] if self.outer else []

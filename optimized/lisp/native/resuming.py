@@ -6,7 +6,7 @@ The frames are rebuilt and each call goes on from its own point, so no effect is
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from twinrun.optimized.lisp.code import PARENT
+from twinrun.optimized.lisp.code import PARENT, Frame
 from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native.continuations import after_call
 from twinrun.optimized.lisp.native.points import Home, Point, Value
@@ -29,7 +29,10 @@ def saved_calls(points: Sequence[Point], words: list[Word]) -> list[SavedCall]:
     return calls[::-1]
 
 
-def resume(machine: Machine, calls: list[SavedCall], in_call: bool) -> Any:
+def resume(machine: Machine, calls: list[SavedCall], private: list[Frame] | None) -> Any:
+    """`private` has the frames that a loop was passed, and is None if machine code was entered at a call."""
+    passed = iter(private or ())
+
     def restored(value: Value, words: Iterator[Word]) -> Word:
         return next(words) if value.word is None else value.word
 
@@ -42,7 +45,7 @@ def resume(machine: Machine, calls: list[SavedCall], in_call: bool) -> Any:
     for point, words in calls:
         frames = [on_heap(point.outer, words) if point.outer else machine.globals]
         for own in point.frames:
-            frames.append(frame := on_heap(own.home, words) if own.home else {PARENT: frames[-1]})
+            frames.append(frame := on_heap(own.home, words) if own.home else next(passed, None) or {PARENT: frames[-1]})
             for name, value in () if own.home else own.variables.items():
                 if (word := restored(value, words)) != UNBOUND:
                     frame[name] = word
@@ -52,7 +55,7 @@ def resume(machine: Machine, calls: list[SavedCall], in_call: bool) -> Any:
             machine.depth += finish is after_call
         running += point.running
     # The interpreter has entered the outermost call itself, and will leave it.
-    first = int(in_call)
+    first = int(private is None)
     machine.depth -= first
     if first:
         running[0] = Marker()

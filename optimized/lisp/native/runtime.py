@@ -33,6 +33,7 @@ COLUMNS = 16
 APPLY = COLUMNS - 1
 """The column of the entry that takes a list."""
 FIRST_SAVED = TABLE + MAX_ROWS * COLUMNS
+"""Where calls are saved as they fall back, and where a loop finds its variables."""
 CHUNK = 8
 """How many values one call of `save` stores, after the number of a point and the fuel."""
 USUAL_SAVED = 400

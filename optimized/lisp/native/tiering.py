@@ -7,7 +7,7 @@ from twinrun.languages.lisp.limits import MAX_DEPTH
 from twinrun.languages.outcome import Stop
 from twinrun.optimized.lisp import GC, HOT, JIT, builtins
 from twinrun.optimized.lisp.captures import Kind
-from twinrun.optimized.lisp.code import MOVED, Closure, Frame, Site
+from twinrun.optimized.lisp.code import MOVED, PARENT, Closure, Frame, Site
 from twinrun.optimized.lisp.machine import Machine, Passes
 from twinrun.optimized.lisp.native import resuming, runtime
 from twinrun.optimized.lisp.native.linking import Body, Function, Linker, Loop, entry_for
@@ -77,16 +77,31 @@ class Jit:
             return None
         if not (address := self._address(closure.template, Body(kind, parameters))):
             return None
-        return self._run(closure.template, address, closure.word, [frame[name] for name in parameters], paid=1)
+        return self._run(closure.template, address, closure.word, [frame[name] for name in parameters], None)
 
     def loop(self, shape: While, frame: Frame, last: Word) -> Passes | None:
         """Runs passes until the loop ends, or to the end of one in which machine code fell back."""
-        captures = self._machine.captures
+        machine = self._machine
         self._prepare()
-        if not (address := self._address(shape, Loop(shape, captures.layout_of(frame)))):
-            return None
+        is_capturing = self._linker.is_capturing(shape)
+        private: list[Frame] = []
+        outer, count = frame, 0
+        while not is_capturing and machine.is_private(outer) and (count := count + len(outer)) < _MAX_PARAMETERS:
+            private.insert(0, outer)
+            outer = outer[PARENT]
+        names = tuple([tuple([name for name in own if name > MOVED]) for own in private])
+        loop = Loop(shape, machine.captures.layout_of(outer), names)
+        if not (address := self._address(shape, loop)):
+            if is_capturing == self._linker.is_capturing(shape):
+                return None
+            shape.heat = machine.hot_loop
+            return self.loop(shape, frame, last)
         self._context.fire("hot-loops")
-        result = self._run(shape, address, captures.move(frame), [last], paid=0)
+        # Left in their frames, or passed on the C stack, the values would outlive the next assignment.
+        values = [own.pop(name) for own, its in zip(private, names, strict=True) for name in its]
+        for place, value in enumerate([last, *values], runtime.FIRST_SAVED):
+            self._state.write(place, value)
+        result = self._run(shape, address, machine.captures.move(outer), [], private)
         return result if type(result) is tuple else (result, True)
 
     def _prepare(self) -> None:
@@ -121,10 +136,12 @@ class Jit:
         site.heat = -_COOLING
         site.credit = site.versions = 0
 
-    def _run(self, site: Site, address: int, subject: int, arguments: list[Word], paid: int) -> Any:
-        """Compiled closures pay for their own call, so `paid` is refunded first."""
+    def _run(self, site: Site, address: int, subject: int, arguments: list[Word], private: list[Frame] | None) -> Any:
+        """`private` is None for a closure. That pays for its own call, which is therefore refunded first."""
+        paid = int(private is None)
         machine, linker = self._machine, self._linker
         self._context.fired.update(("jit", "native-code"))
+        machine.share_awaited()
         depth = min(MAX_DEPTH - machine.depth + paid, runtime.deepest(linker.most_saved))
         result, spent = self._state.run(address, subject, arguments, machine.fuel + paid, depth)
         machine.fuel -= spent - paid
@@ -132,10 +149,13 @@ class Jit:
         if result is not None:
             self._account(site, spent - _CROSSING_COST)
             return result
-        self._context.fire("fall-back")
         calls = resuming.saved_calls(linker.points, self._state.saved())
+        if not calls[-1][0].is_end:
+            self._context.fire("fall-back")
+        if calls[-1][0].is_guess:
+            linker.drop_guess(calls[-1][0])
         self._account(site, spent - _CROSSING_COST * (1 + len(calls)))
-        return resuming.resume(machine, calls, in_call=bool(paid))
+        return resuming.resume(machine, calls, private)
 
     def _account(self, site: Site, gain: int) -> None:
         self.saved += gain
@@ -173,6 +193,7 @@ class Jit:
             self._links += 1
             room = runtime.deepest(linker.most_saved)
             self._compile(function)
+            machine.share_awaited()
             if runtime.deepest(linker.most_saved) < room:
                 return 0
         row = callee.row if isinstance(callee, Kind) else 1 + (word - BUILTIN) // STEP

@@ -101,6 +101,7 @@ def bind(lowering: Lowering, frame: Locals, name: int, value: Value) -> None:
 
 def _load(lowering: Lowering, key: tuple[int, str], place: _Place) -> Value:
     builder = lowering.builder
+    builder.accesses += 1
     value = Value(builder.emit(f"load double, ptr {place.pointer}{lowering.module.region(key[0])}"))
     if not place.is_sure:
         builder.guard(builder.emit(f"icmp ne i64 {builder.bits(value)}, {UNBOUND}"))
