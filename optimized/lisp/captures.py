@@ -117,7 +117,9 @@ class Captures:
         if type(home := frame.get(MOVED, frame)) is not HeapFrame:
             parent, layout = self.move(frame[PARENT]), self.layout_of(frame)
             values = [frame.pop(name) for name in list(frame) if name > MOVED]
-            home = frame[PARENT] = frame[MOVED] = self.frame(self.heap.adjacent([parent, *values], END), layout)
+            home = frame[PARENT] = frame[MOVED] = self.frame(
+                self.heap.adjacent([parent, *values], END), layout
+            )
         word: int = home.word
         return word
 

@@ -72,7 +72,19 @@ class Site:
 class Template(Site):
     """What all the closures or macros from one form have in common."""
 
-    __slots__ = ("body", "cells", "epoch", "is_awaited", "is_impure", "is_macro", "keys", "kinds", "names", "rest", "source")
+    __slots__ = (
+        "body",
+        "cells",
+        "epoch",
+        "is_awaited",
+        "is_impure",
+        "is_macro",
+        "keys",
+        "kinds",
+        "names",
+        "rest",
+        "source",
+    )
 
     def __init__(self, parameters: Word, body: Word, is_macro: bool) -> None:
         super().__init__()

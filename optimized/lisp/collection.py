@@ -97,7 +97,12 @@ class Collector:
     def _forget_unmarked(self) -> int:
         """Tables keyed by word must not outlive it, or they would describe the cell's next tenant."""
         machine, marks = self._machine, self._heap.marks
-        tables: tuple[dict[int, Any], ...] = (machine.closures, machine.awaited, self._heap.positions, machine.kept_cells)
+        tables: tuple[dict[int, Any], ...] = (
+            machine.closures,
+            machine.awaited,
+            self._heap.positions,
+            machine.kept_cells,
+        )
         for table in tables:
             for word in [word for word in table if not marks[(word & 0xFFFFFFFF) >> 4]]:
                 del table[word]

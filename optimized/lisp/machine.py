@@ -69,8 +69,10 @@ class UpperTier(Protocol):
     """What the interpreter offers its hot code to. None means that it must run the code itself."""
 
     saved: int
-    pinned: list[Word]
-    """Words that compiled code needs alive."""
+
+    @property
+    def pinned(self) -> list[Word]:
+        """Words that compiled code needs alive."""
 
     def stack(self) -> tuple[int, int]:
         """The addresses between which the machine code that is under way keeps its values."""
@@ -146,7 +148,9 @@ class Machine:
 
     def is_private(self, frame: Frame) -> bool:
         """Whether only the code that runs in it can see it."""
-        return type(frame) is dict and frame is not self.globals and CAPTURED not in frame and MOVED not in frame
+        return (
+            type(frame) is dict and frame is not self.globals and CAPTURED not in frame and MOVED not in frame
+        )
 
     def await_closures(self, template: Template) -> None:
         """Machine code is going to test for closures of this template, or macros, by their kind."""

@@ -67,7 +67,8 @@ def test_a_collection_under_deep_native_recursion_keeps_what_the_calls_hold(smal
 
 def test_a_loop_lets_go_of_the_list_that_it_walks(small_heap):
     program = (
-        "(set from (fn (n) (let (rest nil) (cons n (fn () (cond (rest) (#t (set rest (from (+ n 1))))) rest)))))"
+        "(set from (fn (n) (let (rest nil) (cons n (fn ()"
+        "  (cond (rest) (#t (set rest (from (+ n 1))))) rest)))))"
         "(let (s (from 0)) (while (< (car s) 5000) (set s ((cdr s)))) (car s))"
     )
     assert checked(program, "hot")[0].value == "5000"

@@ -34,7 +34,8 @@ COVERED = {
         "(7 nil (2))",
     ),
     "composed closures": (
-        "(set add (fn (n) (fn (x) (+ x n)))) (set o (fn (f g) (fn (x) (f (g x))))) ((o (add 1) (add 20)) 300)",
+        "(set add (fn (n) (fn (x) (+ x n)))) (set o (fn (f g) (fn (x) (f (g x)))))"
+        "((o (add 1) (add 20)) 300)",
         "321",
     ),
     "a frame for each pass": (
@@ -54,11 +55,13 @@ COVERED = {
     ),
     "quasiquote": ("((fn (x) `(a (,x `(b ,,x)) . ,x)) 1)", "(a (1 (quasiquote (b (unquote 1)))) . 1)"),
     "type, = and print": (
-        "((fn (p) (print (type p) (type 1) (type let) (type car)) (list (= p '(0 (2))) (= p '(0 2)))) '(-0 (2)))",
+        "((fn (p) (print (type p) (type 1) (type let) (type car))"
+        "  (list (= p '(0 (2))) (= p '(0 2)))) '(-0 (2)))",
         "(#t nil)",
     ),
     "a macro with a helper, beside setcar": (
-        "(set last (fn (l) (cond ((cdr l) (last (cdr l))) (#t (car l))))) (set m (macro all `(+ 1 ,(last all))))"
+        "(set last (fn (l) (cond ((cdr l) (last (cdr l))) (#t (car l)))))"
+        "(set m (macro all `(+ 1 ,(last all))))"
         "((fn (p) (setcar p (m a b 2)) p) (list 0))",
         "(3)",
     ),
@@ -76,6 +79,7 @@ COVERED = {
 
 # `parse` is a builtin that machine code leaves to the interpreter.
 OUT = '(parse "")'
+MANY = " ".join(f"v{i} (+ {i} 1)" for i in range(20))
 SLOW = f"(set g (fn (x) {OUT} (print x)))"
 FALLING_BACK = {
     "overflow under operands": "(set g (fn (x) (* x x))) ((fn (x) (list (g 2) (g x) (g 3))) 1e200)",
@@ -101,7 +105,7 @@ FALLING_BACK = {
     "variable never made": "((fn (c) (cond ((< c 0) (set t 1))) t) 1)",
     "inside an expansion": "(set m (macro (x) `(+ 1 ,x))) ((fn (v) (m (m v))) nil)",
     "running code": "(set c '(cons (+ 1 2) (setcar c 0))) (((macro () (list 'fn () c))))",
-    "many variables": f"((fn () (let ({' '.join(f'v{i} (+ {i} 1)' for i in range(20))}) {OUT} (list v0 v9 v19))))",
+    "many variables": f"((fn () (let ({MANY}) {OUT} (list v0 v9 v19))))",
 }
 
 REBOUND = {
@@ -187,7 +191,7 @@ def test_what_never_ends_is_a_limit(tier):
 
 
 def test_recursion_that_falls_back_at_every_level_does_not_use_the_c_stack():
-    program = "(set f (fn (n) (cond ((> n 0) (parse \"\") (+ 1 (f (- n 1)))) (#t 0)))) (f 5000)"
+    program = '(set f (fn (n) (cond ((> n 0) (parse "") (+ 1 (f (- n 1)))) (#t 0)))) (f 5000)'
     outcomes = []
     before = threading.stack_size(512 << 10)
     try:

@@ -25,7 +25,9 @@ _LISTS = Workload("list sums", workloads.list_sums, lambda n, printed: printed =
 _PAIRS = Workload("short-lived pairs", workloads.short_lived_pairs, lambda n, printed: printed == f"{n:g}")
 _MACROS = Workload("loop of macros", workloads.macro_loop, lambda n, printed: printed == f"{n // 2:g}")
 
-_CLOSURES = Workload("short-lived closures", workloads.short_lived_closures, lambda n, printed: printed == f"{n:g}")
+_CLOSURES = Workload(
+    "short-lived closures", workloads.short_lived_closures, lambda n, printed: printed == f"{n:g}"
+)
 
 
 def _stays_native(switch: str, what: str, name: str, build: Callable[[int], str]) -> Claim:
@@ -101,12 +103,16 @@ CLAIMS = (
     _stays_native("computed-calls", "Calling computed functions", "computed calls", workloads.computed_calls),
     _stays_native("native-apply", "Running uses of apply", "applications", workloads.applications),
     _stays_native("native-quasiquote", "Filling in quasiquotes", "quasiquotes", workloads.quasiquotes),
-    _stays_native("native-builtins", "Testing types and lists", "structural tests", workloads.structural_tests),
+    _stays_native(
+        "native-builtins", "Testing types and lists", "structural tests", workloads.structural_tests
+    ),
     Claim(
         "lisp-call-guessing",
         "Guessing a function that is passed in makes a loop that calls it at least 1.5 times as fast",
         "lisp",
-        Workload("passed function", workloads.passed_function, lambda n, printed: printed == f"{n * (n - 1):g}"),
+        Workload(
+            "passed function", workloads.passed_function, lambda n, printed: printed == f"{n * (n - 1):g}"
+        ),
         sizes=(10_000_000, 20_000_000, 40_000_000),
         bound=Speedup(1.5, over="optimized", without=("call-guessing",)),
         metrics=("time",),

@@ -159,11 +159,11 @@ MUTANTS = (
     ),
     Mutant(
         "lisp-captured-variable-stays-in-register",
-        "a call is taken to leave the variables in memory as they were",
-        f"{_NATIVE}.builder",
-        old="self.point, self.known, self.makes_calls = None, {}, True",
-        new="self.known = {key: value for key, value in self.known.items() if key[1][0] == '%'}\n"
-        "        self.point, self.makes_calls = None, True",
+        "a call is taken to leave the caller's captured variables as they were",
+        f"{_NATIVE}.convention",
+        old="builder.point, builder.known, builder.makes_calls = None, {}, True",
+        new="builder.known = {key: value for key, value in builder.known.items() if key[1][0] == '%'}\n"
+        "    builder.point, builder.makes_calls = None, True",
         witness="((fn (n) ((fn () (set n 2))) n) 1)",
         culprit="native-closures",
         tier=JIT,

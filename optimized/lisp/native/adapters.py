@@ -37,7 +37,9 @@ def lower(lowering: Lowering, adapter: Adapter, arguments: list[Value]) -> Value
 
 def _apply_builtin(lowering: Lowering, builtin: int, items: Value, length: str) -> Value:
     builder, name = lowering.builder, PRIMITIVE_NAMES[builtin]
-    builder.guard(builder.emit(f"icmp eq i64 {length}, 2" if name in operators.BINARY else f"icmp sge i64 {length}, 0"))
+    builder.guard(
+        builder.emit(f"icmp eq i64 {length}, 2" if name in operators.BINARY else f"icmp sge i64 {length}, 0")
+    )
     if name == "list":
         return items
     if name == "print":

@@ -11,11 +11,8 @@ from twinrun.optimized.lisp.native import helpers, runtime
 from twinrun.optimized.lisp.native.points import Home, Locals, Point, Step, Value
 from twinrun.optimized.lisp.words import NIL, UNBOUND, Word
 
-FOR_PYTHON = " ; for Python"
-"""Ends the line that leaves a function's value in memory, which optimized callers do not need."""
-
-RETURNED = "{i64, double, i1}"
-"""From optimized code: the fuel, the value, and whether it got to its end."""
+FALL_BACK = "fall_back"
+"""The block that returns once a call has been saved."""
 
 Known = dict[tuple[int, str], Value]
 """What variables in memory hold, by name and frame."""
@@ -52,8 +49,6 @@ UNBOUND_VALUE = Value(runtime.literal(UNBOUND), UNBOUND, may_be_unbound=True)
 class Builder:
     def __init__(self, points: list[Point], optimize: bool) -> None:
         self.optimize = optimize
-        self.returned = RETURNED if optimize else "i64"
-        """Optimized code also returns its value in a register, which would slow the quick code generator."""
         self.outer: Home | None = None
         self.frames: list[Locals] = []
         self.known: Known = {}
@@ -75,13 +70,12 @@ class Builder:
         """Counts of loops, of uses of variables in memory, and of places after which memory is unknown."""
         self.points = points
         self._prologue: dict[str, str] = {}
-        self._ending: tuple[str, str, str] | None = None
         self._bits: dict[str, str] = {}
         self._rarely = f", {helpers.RARELY}" if optimize else ""
 
     def text(self, header: str) -> str:
         prologue = [f"{name} = {instruction}" for instruction, name in self._prologue.items()]
-        return "\n".join([header + " {", "entry:", *prologue, *self.lines, *self.exits, *self._epilogue(), "}"])
+        return "\n".join([header + " {", "entry:", *prologue, *self.lines, *self.exits, "}"])
 
     def name(self) -> str:
         self.names += 1
@@ -152,42 +146,6 @@ class Builder:
         self.lines.append(instruction)
         self.point = None
 
-    def finish(self, result: Value) -> None:
-        self.effect(f"store double {result.text}, ptr %state{FOR_PYTHON}")
-        self.lines.append("br label %return" if self.optimize else f"ret i64 {self.fuel}")
-        self._ending = (self.block, self.fuel, result.text)
-
-    def _epilogue(self) -> list[str]:
-        """One return of three separate values lets LLVM see, after inlining, that a fall-back never goes on."""
-        if not self.optimize or not self._ending:
-            failed = f"{{i64 {runtime.FELL_BACK}, double poison, i1 false}}" if self.optimize else runtime.FELL_BACK
-            return ["fall_back:", f"ret {self.returned} {failed}"]
-        block, fuel, value = self._ending
-        return [
-            "fall_back:\nbr label %return\nreturn:",
-            f"%left = phi i64 [{fuel}, %{block}], [{runtime.FELL_BACK}, %fall_back]",
-            f"%value = phi double [{value}, %{block}], [poison, %fall_back]",
-            f"%ended = phi i1 [true, %{block}], [false, %fall_back]",
-            f"%first = insertvalue {RETURNED} poison, i64 %left, 0",
-            f"%second = insertvalue {RETURNED} %first, double %value, 1",
-            f"%third = insertvalue {RETURNED} %second, i1 %ended, 2",
-            f"ret {RETURNED} %third",
-        ]
-
-    def call(self, function: str, subject: str, arguments: Sequence[Value]) -> Value:
-        """If the callee falls back, so does this function, to go on with its value."""
-        self.settle()
-        passed = "".join(f", double {value.text}" for value in arguments)
-        common = f"ptr %state, ptr %cells, i64 {self.fuel}, i64 {self.depth}, i64 {subject}"
-        returned = self.emit(f"call {self.returned} {function}({common}{passed}) nounwind")
-        self.fuel = self.emit(f"extractvalue {self.returned} {returned}, 0") if self.optimize else returned
-        after = self.here()
-        after.fuel = "0"
-        ended = f"extractvalue {RETURNED} {returned}, 2" if self.optimize else f"icmp ne i64 {returned}, {runtime.FELL_BACK}"
-        self.guard(self.emit(ended), after)
-        self.point, self.known, self.makes_calls = None, {}, True
-        return Value(self.emit(f"extractvalue {self.returned} {returned}, 1" if self.optimize else "load double, ptr %state"))
-
     def leave(self) -> LeftForGood:
         self.lines.append(f"br label %{self._exit(None)}")
         self.untested = []
@@ -206,7 +164,7 @@ class Builder:
                 chunk = "".join(words[start : start + runtime.CHUNK])
                 self.exits.append(f"{self.name()} = {call}{chunk}) cold nounwind")
                 point.size += runtime.CHUNK + 2
-            self.exits.append("br label %fall_back")
+            self.exits.append(f"br label %{FALL_BACK}")
         return point.label
 
     def fork(self, condition: str, likely: bool = False) -> Path:
@@ -244,7 +202,9 @@ class Builder:
             versions = [path.frames[level].variables for path in paths]
             if versions.count(frame.variables) < len(versions):
                 frame.variables = {
-                    name: self._merged(paths, [version.get(name, UNBOUND_VALUE) for version in versions], frame)
+                    name: self._merged(
+                        paths, [version.get(name, UNBOUND_VALUE) for version in versions], frame
+                    )
                     for name in dict.fromkeys(name for version in versions for name in version)
                 }
         self.fuel = self._phi("i64", paths, [path.fuel for path in paths])
@@ -265,38 +225,12 @@ class Builder:
     def _phi(self, kind: str, paths: list[Path], texts: list[str]) -> str:
         return texts[0] if len(set(texts)) == 1 else self.emit(phi(kind, paths, texts))
 
-    def pay(self, then: Step, is_limited: bool) -> int:
-        """Spends a unit of fuel, and falls back with the debt if there was none. Gives the line of the test."""
-        self.settle()
-        self.fuel = self.emit(f"sub nsw i64 {self.fuel}, 1")
-        has_fuel, test = self.emit(f"icmp sge i64 {self.fuel}, 0"), len(self.lines) - 1
-        if not self.optimize:
-            self.point = self.here(then)
-            self.guard(has_fuel)
-            return test
-        # A fall-back at the end of each slice would have every loop under way compiled anew.
-        spent = self.fork(has_fuel, likely=True)
-        enough = self.jump(done := self.label())
-        self.take(spent)
-        self.fuel = self.emit(
-            f"call preserve_allcc i64 {helpers.address('refuel')}(ptr %state, i64 {self.fuel}, i64 {runtime.SLICE})"
-            " cold nounwind memory(inaccessiblemem: readwrite)"
-        )
-        if is_limited:
-            self.guard(self.emit(f"icmp sge i64 {self.fuel}, 0"), self.here(then))
-        else:
-            # Only an exception gets here, and it ends the run.
-            raised = self.fork(self.emit(f"icmp slt i64 {self.fuel}, 0"))
-            self.lines.append("br label %fall_back")
-            self.take(raised)
-        self.join(done, [(enough, NIL_VALUE), (self.jump(done), NIL_VALUE)])
-        self.point = self.here(then)
-        return test
-
     def learn_numbers(self, *values: Value) -> None:
         """After a guard that only numbers pass, or with one to come."""
         texts = {value.text for value in values if not value.is_number and value.word is None}
-        tables: list[dict[Any, Value]] = [*[frame.variables for frame in self.frames], self.known] if texts else []
+        tables: list[dict[Any, Value]] = (
+            [*[frame.variables for frame in self.frames], self.known] if texts else []
+        )
         for table in tables:
             for name, value in table.items():
                 if value.text in texts:

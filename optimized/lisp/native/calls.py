@@ -10,7 +10,7 @@ from functools import reduce
 
 from twinrun.optimized.lisp.captures import Kind
 from twinrun.optimized.lisp.code import IGNORED, Form, Template
-from twinrun.optimized.lisp.native import continuations, operators, pairs, runtime
+from twinrun.optimized.lisp.native import continuations, convention, operators, pairs, runtime
 from twinrun.optimized.lisp.native.builder import LeftForGood, Path
 from twinrun.optimized.lisp.native.linking import Body
 from twinrun.optimized.lisp.native.lowering import Lowering
@@ -49,7 +49,9 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
             arrivals.append((builder.jump(done), value))
         builder.take(others)
     with suppress(LeftForGood):
-        value = call(lowering, last, head, held[1:]) if last else _through_table(lowering, head, count, held[1:])
+        value = (
+            call(lowering, last, head, held[1:]) if last else _through_table(lowering, head, count, held[1:])
+        )
         arrivals.append((builder.jump(done), value))
     return builder.join(done, arrivals)
 
@@ -64,12 +66,16 @@ def _test_head(lowering: Lowering, form: Form, head: Value, guesses: list[Kind |
     may_insist = builder.optimize and lowering.linker.wrong_guesses < _MAX_WRONG_GUESSES
     if may_insist and guesses and len(guesses) == len(form.heads):
         builder.settle()
-        point = builder.here(builder.step(continuations.dispatch(form)), builder.step(continuations.give_held, [head]))
+        point = builder.here(
+            builder.step(continuations.dispatch(form)), builder.step(continuations.give_held, [head])
+        )
         point.is_guess = True
         tests = [matches(lowering, head, guess) for guess in guesses]
         builder.guard(reduce(lambda one, other: builder.emit(f"or i1 {one}, {other}"), tests), point)
         return True
-    is_builtin = builder.emit(f"icmp ult i64 {builder.emit(f'sub i64 {builder.bits(head)}, {BUILTIN}')}, {MACRO - BUILTIN}")
+    is_builtin = builder.emit(
+        f"icmp ult i64 {builder.emit(f'sub i64 {builder.bits(head)}, {BUILTIN}')}, {MACRO - BUILTIN}"
+    )
     builder.guard(builder.emit(f"or i1 {_has_tag(lowering, head, CLOSURE)}, {is_builtin}"))
     return False
 
@@ -93,7 +99,9 @@ def call(lowering: Lowering, callee: Kind | int, head: Value, arguments: Sequenc
     return enter(lowering, callee, head, arguments, rest)
 
 
-def enter(lowering: Lowering, kind: Kind, head: Value, arguments: Sequence[Value], rest: Value | None) -> Value:
+def enter(
+    lowering: Lowering, kind: Kind, head: Value, arguments: Sequence[Value], rest: Value | None
+) -> Value:
     bound = dict(zip(kind.template.names, arguments, strict=False))
     if rest:
         bound[kind.template.rest] = rest
@@ -101,7 +109,12 @@ def enter(lowering: Lowering, kind: Kind, head: Value, arguments: Sequence[Value
     lowering.require("native-calls")
     lowering.builder.accesses += kind.layout is not None
     function = lowering.module.function(Body(kind, tuple(bound)))
-    return lowering.builder.call(function, lowering.builder.bits(head) if kind.layout else "undef", list(bound.values()))
+    return convention.call(
+        lowering.builder,
+        function,
+        lowering.builder.bits(head) if kind.layout else "undef",
+        list(bound.values()),
+    )
 
 
 def has_good_parameters(template: Template) -> bool:
@@ -147,7 +160,9 @@ def _guesses(lowering: Lowering, form: Form) -> list[Kind | int]:
 
 def _is_covered(lowering: Lowering, callee: Kind | int | None, count: int) -> bool:
     if isinstance(callee, Kind):
-        return not callee.template.is_macro and has_good_parameters(lowering.machine.analysed(callee.template))
+        return not callee.template.is_macro and has_good_parameters(
+            lowering.machine.analysed(callee.template)
+        )
     return callee is None or operators.is_covered(callee, count)
 
 
@@ -158,9 +173,9 @@ def _through_table(lowering: Lowering, head: Value, column: int, arguments: Sequ
     lowering.require("native-calls")
     builder.settle()
     builder.barriers += 1
-    look_up = f"{lowering.module.helper('entry')}(ptr %state, ptr %cells, i64 {builder.bits(head)}, i64 {column})"
+    look_up = (
+        f"{lowering.module.helper('entry')}(ptr %state, ptr %cells, i64 {builder.bits(head)}, i64 {column})"
+    )
     entry = builder.emit(f"call ptr {look_up}")
     builder.guard(builder.emit(f"icmp ne ptr {entry}, null"))
-    return builder.call(entry, builder.bits(head), arguments)
-
-
+    return convention.call(builder, entry, builder.bits(head), arguments)

@@ -30,7 +30,12 @@ def make(lowering: Lowering, template: Template) -> Value:
     count = len(lowering.machine.analysed(template).names)
     function = entry_for(lowering.machine, kind, min(count, APPLY - 1))
     is_wanted = not module.optimize or template.heat != 0
-    if is_wanted and type(function) is Body and function not in lowering.linker.functions and not module.is_full:
+    if (
+        is_wanted
+        and type(function) is Body
+        and function not in lowering.linker.functions
+        and not module.is_full
+    ):
         module.function(function)
         module.exported.add(function)
     word = builder.emit(f"sub i64 {builder.bits(cell)}, {PAIR - CLOSURE}")
@@ -60,6 +65,8 @@ def _captured(lowering: Lowering, frames: list[Locals]) -> tuple[Value, Layout |
     for frame in frames:
         if not frame.home:
             escape = lowering.linker.escapes.setdefault(frame.site, Escape())
-            escape.position = frame.position if escape.position is None else min(escape.position, frame.position)
+            escape.position = (
+                frame.position if escape.position is None else min(escape.position, frame.position)
+            )
             lowering.is_void = True
     return (frames[-1].home if frames else lowering.builder.outer) or (NIL_VALUE, None)

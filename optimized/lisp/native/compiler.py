@@ -6,22 +6,16 @@ from itertools import count
 
 from twinrun.optimized.lisp.captures import Layout
 from twinrun.optimized.lisp.machine import Machine
-from twinrun.optimized.lisp.native import adapters, closures, loops, pairs, runtime, variables
+from twinrun.optimized.lisp.native import adapters, closures, convention, loops, pairs, runtime, variables
 from twinrun.optimized.lisp.native.builder import Builder, LeftForGood
 from twinrun.optimized.lisp.native.continuations import after_call, after_last_pass, run_nodes
 from twinrun.optimized.lisp.native.forms import lower_form
 from twinrun.optimized.lisp.native.linking import Adapter, Body, Compiled, Function, Linker, Loop, Unit
 from twinrun.optimized.lisp.native.lowering import INLINED_LINES, Lowering, Module
 from twinrun.optimized.lisp.native.points import Home, Locals, Value
-from twinrun.optimized.lisp.native.recursion_inlining import STACK_TEST, unrolled, without_results
+from twinrun.optimized.lisp.native.recursion_inlining import STACK_TEST, unrolled
 from twinrun.optimized.lisp.words import NIL
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
-
-_COMMON = (
-    f"ptr noalias writable dereferenceable({8 * runtime.TABLE}) align 8 %state, "
-    "ptr %cells, i64 %fuel, i64 %depth, i64 %self"
-)
-"""`%self` is the closure that is called, or the frame that a loop runs in."""
 
 _machine_code = lru_cache(maxsize=64)(MachineCode)
 """Small functions often come out as the same text, since that names no binding."""
@@ -35,10 +29,8 @@ def compile_function(machine: Machine, linker: Linker, root: Function, optimize:
     texts, exported = [], {}
     first_point = len(linker.points)
     for index, function in enumerate(module.functions):
-        if not (builder := _lowered(module, function)):
+        if not (text := _lowered(module, function, f"@f{index}")):
             return False
-        passed = "".join(f", double {argument.text}" for argument in _arguments(function))
-        text = builder.text(f"define {builder.returned} @f{index}({_COMMON}{passed}) nounwind")
         if optimize and machine.context.enabled("recursion-inlining"):
             text, copies = unrolled(text, f"@f{index}")
             if copies:
@@ -47,7 +39,7 @@ def compile_function(machine: Machine, linker: Linker, root: Function, optimize:
         if not optimize or function in module.exported or lines > INLINED_LINES:
             exported[function] = (f"f{index}", lines)
         else:
-            text = without_results(text.replace("define", "define internal", 1))
+            text = convention.without_results(text.replace("define", "define internal", 1))
         texts.append(text)
     if not module.operations and type(root) is Loop:
         return False
@@ -68,23 +60,24 @@ def _arguments(function: Function) -> list[Value]:
     return [Value(f"%a{index}") for index in range(size)]
 
 
-def _lowered(module: Module, function: Function) -> Builder | None:
+def _lowered(module: Module, function: Function, name: str) -> str | None:
     points = module.linker.points
     first_point, arguments = len(points), _arguments(function)
     while True:
         builder = Builder(points, module.optimize)
         lowering = Lowering(module, builder, lower_form, variables.read)
+        result = None
         with suppress(LeftForGood):
             match function:
                 case Body():
-                    builder.finish(_body(lowering, function, arguments))
+                    result = _body(lowering, function, arguments)
                 case Loop():
-                    _loop(lowering, function)
+                    result = _loop(lowering, function)
                 case Adapter():
-                    builder.finish(adapters.lower(lowering, function, arguments))
+                    result = adapters.lower(lowering, function, arguments)
         if not lowering.is_void:
             module.expressions += lowering.expressions
-            return builder
+            return convention.definition(builder, name, arguments, result)
         del points[first_point:]
         if type(function) is Loop and function.private and module.linker.is_capturing(function.shape):
             return None
@@ -94,9 +87,11 @@ def _enclose(builder: Builder, frame: str, layout: Layout | None) -> None:
     builder.outer = Home(builder.from_bits(frame, builder.once), layout) if layout else None
 
 
-def _loop(lowering: Lowering, loop: Loop) -> None:
+def _loop(lowering: Lowering, loop: Loop) -> Value:
     builder = lowering.builder
-    values = (Value(builder.once(f"load double, ptr {builder.place(at)}")) for at in count(runtime.FIRST_SAVED))
+    values = (
+        Value(builder.once(f"load double, ptr {builder.place(at)}")) for at in count(runtime.FIRST_SAVED)
+    )
     last = next(values)
     _enclose(builder, "%self", loop.layout)
     builder.frames += [Locals(loop.shape, {name: next(values) for name in names}) for names in loop.private]
@@ -105,7 +100,7 @@ def _loop(lowering: Lowering, loop: Loop) -> None:
         builder.point = builder.here(builder.step(after_last_pass, [result]))
         builder.point.is_end = True
         raise builder.leave()
-    builder.finish(result)
+    return result
 
 
 def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
@@ -117,7 +112,7 @@ def _body(lowering: Lowering, function: Body, arguments: list[Value]) -> Value:
     builder.frames.append(Locals(template, dict(zip(function.parameters, arguments, strict=True))))
     builder.steps.append(builder.step(after_call))
     builder.running.append(template)
-    payment = builder.pay(builder.step(run_nodes(template.body)), lowering.is_limited)
+    payment = convention.pay(builder, builder.step(run_nodes(template.body)), lowering.is_limited)
     builder.depth = builder.emit("sub nsw i64 %depth, 1")
     has_depth = builder.emit(f"icmp sge i64 {builder.depth}, 0")
     test = len(builder.lines)

@@ -12,7 +12,7 @@ from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Locals, Value
 from twinrun.optimized.lisp.running import EXPANSION
 from twinrun.optimized.lisp.shapes import Apply, Cond, Join, Let, Quasiquote, Quote, Set, While, shape_of
-from twinrun.optimized.lisp.words import BUILTIN, MACRO, PRIMITIVE_NAMES, is_operator, is_symbol
+from twinrun.optimized.lisp.words import BUILTIN, MACRO, PAIR, PRIMITIVE_NAMES, is_operator, is_symbol
 
 _MAX_QUASIQUOTE = 1_000
 
@@ -37,7 +37,7 @@ def _head(lowering: Lowering, form: Form) -> Value:
         builder.point = builder.here(
             builder.step(continuations.dispatch(form)), builder.step(continuations.give_held, [head])
         )
-    if is_operator(head.word) and head.word >= MACRO:
+    if type(head.word) is int and MACRO <= head.word < PAIR:
         return head._replace(kind=machine.captures.share(machine.closure(head.word)))
     if head.word is not None or head.kind:
         return head
@@ -154,7 +154,8 @@ def _macro_use(lowering: Lowering, form: Form, macro: Kind) -> Value:
     builder, machine = lowering.builder, lowering.machine
     kept = kept_expansion(machine, form, macro.template)
     if not kept or not all(
-        lowering.linker.assume(name) and not any(variables.holders(macro.layout, name)) for name in kept.ingredients
+        lowering.linker.assume(name) and not any(variables.holders(macro.layout, name))
+        for name in kept.ingredients
     ):
         raise builder.leave()
     machine.context.fire("macro-caching")

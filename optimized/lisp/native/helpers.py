@@ -17,7 +17,9 @@ _MAX_NESTING = 500
 
 
 def _places(*names: str) -> str:
-    return "\n".join(f"%{name} = getelementptr i64, ptr %state, i64 {getattr(runtime, name)}" for name in names)
+    return "\n".join(
+        f"%{name} = getelementptr i64, ptr %state, i64 {getattr(runtime, name)}" for name in names
+    )
 
 
 def _python(name: str) -> str:
@@ -25,7 +27,8 @@ def _python(name: str) -> str:
 
 
 _STORES = "\n".join(
-    f"%p{i} = getelementptr double, ptr %end, i64 {i + 2}\nstore double %v{i}, ptr %p{i}" for i in range(CHUNK)
+    f"%p{i} = getelementptr double, ptr %end, i64 {i + 2}\nstore double %v{i}, ptr %p{i}"
+    for i in range(CHUNK)
 )
 
 # A caller may pass `save` fewer values: they travel in registers, and the rest is then never read.
@@ -191,8 +194,8 @@ link:
 }
 
 _WALKS = f"""
-; Gives what is left of the budget if they are equal, -1 if they are not, and -2 to leave it to the interpreter.
-; A walk that ends within its budget has met no cycle.
+; Gives what is left of the budget if they are equal, -1 if they are not, and -2 if the interpreter must
+; look. A walk that ends within its budget has met no cycle.
 define i64 @equal(ptr %cells, i64 %one, i64 %other, i64 %budget, i64 %nesting) {{
 entry:
   br label %next

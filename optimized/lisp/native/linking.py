@@ -2,7 +2,7 @@
 
 A global that stands at the head of a form is taken to keep its value. The interpreter reports every write to
 a global that compiled code uses. One that breaks an assumption drops all code, and that name is not relied on
-again. Machine code falls back before it makes such a write, so what holds at its entry holds until it returns.
+again. Machine code falls back before it makes such a write, so what holds at its entry holds throughout.
 """
 
 from dataclasses import dataclass, field

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from twinrun.optimized.lisp.native import continuations
+from twinrun.optimized.lisp.native import continuations, convention
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, LeftForGood, Path, phi
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Locals, Value
@@ -32,7 +32,9 @@ def lower(lowering: Lowering, shape: While, last: Value) -> Value:
     entry = builder.jump(first := builder.label())
     lines, exits, expressions = len(builder.lines), len(builder.exits), lowering.expressions
     loops, barriers, accesses = builder.loops, builder.barriers, builder.accesses
-    builder.take(entry._replace(block=first, frames=[frame.copy() for frame in entry.frames], point=None, known={}))
+    builder.take(
+        entry._replace(block=first, frames=[frame.copy() for frame in entry.frames], point=None, known={})
+    )
     ended, back = _one_pass(lowering, shape, last, second := builder.label())
     is_short = len(builder.lines) - lines < _MOST_PEELED and builder.loops == loops + 1
     if not (ended and back and is_short and builder.barriers == barriers and builder.accesses > accesses):
@@ -73,13 +75,11 @@ def _repeated(lowering: Lowering, shape: While, last: Value) -> Value:
     builder.lines[phis:phis] = [
         f"{fuel} = {phi('i64', paths, [path.fuel for path in paths])}",
         f"{result.text} = {phi('double', paths, [value.text for _, value in arrivals])}",
-        *[
-            f"{value.text} = {phi('double', paths, [path.frames[level].variables[name].text for path in paths])}"
-            for level, frame in enumerate(carried)
-            for name, value in frame.variables.items()
-            if not frame.home
-        ],
     ]
+    for level, frame in enumerate(carried):
+        for name, value in () if frame.home else frame.variables.items():
+            texts = [path.frames[level].variables[name].text for path in paths]
+            builder.lines.insert(phis, f"{value.text} = {phi('double', paths, texts)}")
     if ended is None:
         raise LeftForGood
     builder.take(ended)
@@ -109,7 +109,7 @@ def _one_pass(
         ended = builder.fork(holds if isinstance(holds, str) else str(holds).lower())
         builder.steps.append(builder.step(continuations.after_loop_body))
         try:
-            builder.pay(builder.step(continuations.run_nodes(shape.body)), lowering.is_limited)
+            convention.pay(builder, builder.step(continuations.run_nodes(shape.body)), lowering.is_limited)
             builder.loops += 1
             value = lowering.body(shape.body)
         finally:

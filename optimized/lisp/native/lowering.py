@@ -58,7 +58,9 @@ class Module:
 
     def region(self, name: int) -> str:
         """Tells LLVM that variables of different names, and pairs under the name nil, never overlap."""
-        return f", !tbaa !{2 * self._regions.setdefault(name, len(self._regions) + 1)}" if self.optimize else ""
+        return (
+            f", !tbaa !{2 * self._regions.setdefault(name, len(self._regions) + 1)}" if self.optimize else ""
+        )
 
     def metadata(self) -> list[str]:
         regions = [

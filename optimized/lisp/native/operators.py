@@ -38,7 +38,7 @@ def lower(lowering: Lowering, builtin: int, arguments: Sequence[Value]) -> Value
 
 
 def write(lowering: Lowering, items: Value) -> Value:
-    """Python formats the line, and leaves the last item in place of the request. If it cannot, nothing is written."""
+    """Python writes the whole line or nothing, and leaves the last item in place of the request."""
     builder = lowering.builder
     lowering.require("native-builtins")
     builder.settle()

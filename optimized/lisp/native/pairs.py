@@ -44,8 +44,14 @@ def adjacent(lowering: Lowering, items: Sequence[tuple[int, Value]], tail: Value
     builder.guard(builder.emit(f"icmp ne i64 {word}, 0"))
     cell = address(builder.emit, word)
     for start, (region, item) in zip(range(0, size, STEP), items, strict=True):
-        builder.lines.append(f"store double {item.text}, ptr {at(builder.emit, cell, start)}{module.region(region)}")
-        cdr = f"double {tail.text}" if start + STEP == size else f"i64 {builder.emit(f'add i64 {word}, {start + STEP}')}"
+        builder.lines.append(
+            f"store double {item.text}, ptr {at(builder.emit, cell, start)}{module.region(region)}"
+        )
+        cdr = (
+            f"double {tail.text}"
+            if start + STEP == size
+            else f"i64 {builder.emit(f'add i64 {word}, {start + STEP}')}"
+        )
         builder.lines.append(f"store {cdr}, ptr {at(builder.emit, cell, start + 8)}{module.region(NIL)}")
     return builder.from_bits(word)
 

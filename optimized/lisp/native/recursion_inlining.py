@@ -5,17 +5,12 @@ The copies are the same text under other names, so they spend the same fuel and 
 
 import re
 
-from twinrun.optimized.lisp.native.builder import FOR_PYTHON, RETURNED
+from twinrun.optimized.lisp.native.convention import RETURNED, without_results
 
 STACK_TEST = "icmp ugt ptr"
 """Starts the instruction by which a function sees that it has C stack left. A copy shares its frame."""
 _MAX_LINES = 700
 _MAX_COPIES = 3
-
-
-def without_results(text: str) -> str:
-    """For an optimized function that Python never calls."""
-    return re.sub(f"(?m)^store .*{FOR_PYTHON}$", "", text)
 
 
 def unrolled(text: str, name: str) -> tuple[str, int]:
@@ -28,7 +23,12 @@ def unrolled(text: str, name: str) -> tuple[str, int]:
         copies += 1
     names = [call, *[f"{name}.{level}(" for level in range(1, copies + 1)]]
     signature = header[header.index(call) + len(call) :].removesuffix("{")
-    headers = [header, *[f"define internal {RETURNED} {copy}{signature}alwaysinline {{" for copy in names[1:]]]
+    headers = [
+        header,
+        *[f"define internal {RETURNED} {copy}{signature}alwaysinline {{" for copy in names[1:]],
+    ]
     bodies = [body.replace(call, callee) for callee in [*names[1:], call]]
-    bodies[1:] = [re.sub(f"{STACK_TEST} .*", "and i1 true, true", without_results(body)) for body in bodies[1:]]
+    bodies[1:] = [
+        re.sub(f"{STACK_TEST} .*", "and i1 true, true", without_results(body)) for body in bodies[1:]
+    ]
     return "\n".join(f"{header}\n{body}" for header, body in zip(headers, bodies, strict=True)), copies

@@ -45,7 +45,9 @@ def resume(machine: Machine, calls: list[SavedCall], private: list[Frame] | None
     for point, words in calls:
         frames = [on_heap(point.outer, words) if point.outer else machine.globals]
         for own in point.frames:
-            frames.append(frame := on_heap(own.home, words) if own.home else next(passed, None) or {PARENT: frames[-1]})
+            frames.append(
+                frame := on_heap(own.home, words) if own.home else next(passed, None) or {PARENT: frames[-1]}
+            )
             for name, value in () if own.home else own.variables.items():
                 if (word := restored(value, words)) != UNBOUND:
                     frame[name] = word

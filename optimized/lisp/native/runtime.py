@@ -127,7 +127,9 @@ class State:
         self._stack_base = self._stack_pointer()
         bits[STACK_LIMIT] = self._stack_base - self._stack_bytes
         # Machine code adds the lower half of a word, which is odd.
-        left = _prototype(len(doubles))(address)(self._address, heap.address - 1, portion, depth, subject, *doubles)
+        left = _prototype(len(doubles))(address)(
+            self._address, heap.address - 1, portion, depth, subject, *doubles
+        )
         self._stack_base = 0
         heap.free, heap.limit = bits[FREE] - PAIR, bits[LIMIT] - PAIR
         if left == FELL_BACK:
@@ -145,7 +147,7 @@ class State:
         bits[END] = 0 if heap.is_overdrawn else heap.end
 
     def _answer(self) -> None:
-        """If this raises, the answer stays 0. Machine code falls back, and the exception comes out of `run`."""
+        """If this raises, the answer stays 0. Machine code falls back, and `run` raises in turn."""
         bits, heap = self._bits, self._heap
         heap.free, heap.limit = bits[FREE] - PAIR, bits[LIMIT] - PAIR
         answer = self._serve(bits[REQUEST], bits[REQUEST + 1], bits[REQUEST + 2])

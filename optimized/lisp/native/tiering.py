@@ -1,4 +1,4 @@
-"""Decides when to compile, enters machine code, and serves it. Nothing here loads LLVM before there is hot code."""
+"""Decides when to compile, enters machine code, and serves it. LLVM is loaded only once code is hot."""
 
 from typing import Any, NamedTuple
 
@@ -86,7 +86,9 @@ class Jit:
         is_capturing = self._linker.is_capturing(shape)
         private: list[Frame] = []
         outer, count = frame, 0
-        while not is_capturing and machine.is_private(outer) and (count := count + len(outer)) < _MAX_PARAMETERS:
+        while (
+            not is_capturing and machine.is_private(outer) and (count := count + len(outer)) < _MAX_PARAMETERS
+        ):
             private.insert(0, outer)
             outer = outer[PARENT]
         names = tuple([tuple([name for name in own if name > MOVED]) for own in private])
@@ -136,7 +138,9 @@ class Jit:
         site.heat = -_COOLING
         site.credit = site.versions = 0
 
-    def _run(self, site: Site, address: int, subject: int, arguments: list[Word], private: list[Frame] | None) -> Any:
+    def _run(
+        self, site: Site, address: int, subject: int, arguments: list[Word], private: list[Frame] | None
+    ) -> Any:
         """`private` is None for a closure. That pays for its own call, which is therefore refunded first."""
         paid = int(private is None)
         machine, linker = self._machine, self._linker

@@ -58,7 +58,9 @@ def read(lowering: Lowering, name: int) -> Value:
         if not frame.home:
             return frame.variables[name]
         key = (name, frame.home.frame.text)
-        return builder.known.get(key) or _load(lowering, key, _Place(_own_pointer(builder, frame, name), True))
+        return builder.known.get(key) or _load(
+            lowering, key, _Place(_own_pointer(builder, frame, name), True)
+        )
     if is_global(builder, name):
         return read_global(lowering, name)
     return builder.known.get((name, _OUTER)) or _load(lowering, (name, _OUTER), _outer_place(lowering, name))
@@ -169,5 +171,7 @@ def _captured_pointer(lowering: Lowering, distance: int, layout: Layout, name: i
         cell = pairs.address(builder.once, builder.once(f"load i64, ptr {cell}{links}"))
     cell = pairs.at(builder.once, cell, STEP * min(layout.places[name], layout.adjacent))
     for _ in range(layout.places[name] - layout.adjacent):
-        cell = pairs.address(builder.once, builder.once(f"load i64, ptr {pairs.at(builder.once, cell, 8)}{links}"))
+        cell = pairs.address(
+            builder.once, builder.once(f"load i64, ptr {pairs.at(builder.once, cell, 8)}{links}")
+        )
     return cell
