@@ -1,8 +1,8 @@
 """How compiled functions are entered, paid for and left.
 
 Each takes the state, the heap, the fuel, the depth that is left, its closure and then its arguments. It
-returns the fuel, and leaves its value in the state. Optimized code also returns the value in a register, which
-the quick code generator would be slow at.
+returns the fuel, and leaves its value in the state. Optimized code also returns the value in a register,
+which the quick code generator would be slow at.
 """
 
 import re
