@@ -19,10 +19,9 @@ class _Mismatch(Exception):
 
 
 def _keys(package: core.Node) -> Type:
-    """Stored data may add any string to the keys that rules give."""
-    return (
-        t.union([t.STRING, *[t.type_of(key) for key in package.children if not isinstance(key, str)]]) or ANY
-    )
+    """Stored data may add any string to the keys that rules give. OPA's checker overlooks the key null."""
+    others = [t.type_of(key) for key in package.children if not isinstance(key, str | None)]
+    return t.union([t.STRING, *others]) or ANY
 
 
 class Inference:

@@ -196,6 +196,7 @@ default q[0] := 2 ;; n := 0 ;; p := q[n] => 2
 q[0] := 2 ;; n := "a" ;; p := q[n] => undefined
 q[0] := 2 ;; n := true ;; p := q[n] => rego_type_error
 q.a := 2 ;; n := 0 ;; p := q[n] => rego_type_error
+q[null] := 2 ;; n := null ;; p := q[n] => rego_type_error
 f() := input.n ;; p := f() => 1
 f() := 1 ;; p := f() => rego_type_error
 p := $"a{1}{"s"}{[1, "x", {2}]}{null}{input.x}\{}{1.50}" => "a1s[1, \"x\", {2}]null<undefined>{}1.50"

@@ -41,7 +41,7 @@ def _same_when(trial: Trial[s.Case], change: str, reword: Callable[[s.Rule], s.R
             raise NotApplicable from None
         return f"after {change}, the policy is refused: {error.message}\n{_shown(variant)}"
     outcome = trial.run(variant)
-    verdict = trial.compare(case, trial.outcome, outcome) if outcome.status != "error" else None
+    verdict = trial.compare(case, trial.outcome, outcome) if outcome.status in ("ok", "rejected") else None
     if verdict is None or verdict.result == "incomparable":
         raise NotApplicable
     if verdict.result == "agree":

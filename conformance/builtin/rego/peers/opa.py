@@ -37,7 +37,7 @@ def evaluate(case: Case, context: Context) -> Outcome:
         raise Unsupported(
             "data beyond JSON", "the bindings take data only as JSON with double-precision fractions"
         )
-    if any(map(_is_respelled, parts_of(case.data))) and "sprintf" in show(case):
+    if any(map(_is_respelled, parts_of(case.data))) and re.search(r'sprintf|\$"', show(case)):
         raise Unsupported(
             "sprintf with fractions in data", "the bindings respell fractions in data, which sprintf can show"
         )
