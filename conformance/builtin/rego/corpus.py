@@ -57,7 +57,7 @@ def on_corpus(corpus: Corpus, run: Callable[[s.Case], Outcome]) -> Language[s.Ca
     policies = [Policy([text], [], corpus.inputs) for text in found.others]
     policies += [found.policy] if found.policy else []
     rules = sum([len(module.rules) for policy in policies for module in policy.modules])
-    budget = min(_STEPS_A_RULE, _STEPS // max(rules, 1))
+    budget = max(100, min(_STEPS_A_RULE, _STEPS // max(rules, 1)))
     with collector_paused():
         subjects = [subject for policy in policies for subject in _subjects(policy, budget)]
     if not subjects:
@@ -114,6 +114,7 @@ def _subjects(policy: Policy, budget: int) -> Iterator[_Subject]:
     homes = {
         (m.package, r.name): x for x in wholes for m in x.modules for r in m.rules if asked or _asks(x, m)
     }
+    with_host = {id(whole) for whole in wholes if everything.calls_host and analyse(whole).calls_host}
     for node, needed in everything.needs.items():
         depth = next((n for n in range(len(node.path)) if (node.path[:n], node.path[n]) in homes), None)
         if depth is None or node.kind == "function":
@@ -122,7 +123,7 @@ def _subjects(policy: Policy, budget: int) -> Iterator[_Subject]:
         alone = partial(_asking, slicer, own, node.path[: depth + 1])
         if asked:
             alone = partial(replace, whole)
-        elif everything.calls_host and _calls_host(whole):
+        elif id(whole) in with_host:
             whole = alone()
         helpful = [
             seed for other in needed for search in searches.get(other, ()) for seed in search.holding[:1]
@@ -136,10 +137,6 @@ def _subjects(policy: Policy, budget: int) -> Iterator[_Subject]:
 
 def _asks(case: s.Case, module: s.Module) -> bool:
     return case.query == s.package_query(module.package)
-
-
-def _calls_host(case: s.Case) -> bool:
-    return analyse(case).calls_host
 
 
 def _seeds_of_tests(policy: Policy, program: core.Program, data: Obj) -> dict[core.Path, list[Seed]]:

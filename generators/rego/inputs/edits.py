@@ -61,6 +61,8 @@ def outcome(name: str, args: list[Traced], result: Traced) -> object:
         return text.startswith(part), text.endswith(part), min(text.count(part), 2)
     if isinstance(value, tuple | frozenset | Obj):
         return min(len(value), 2), name in _SET_OPERATIONS and _overlap(*args)
+    if name == "count":
+        return type(args[0].value), min(value, 2) if isinstance(value, int) else None
     if name == "semver.compare":
         return value
     return value if isinstance(value, Bool) else value is UNDEFINED, value == args[0].value if args else None

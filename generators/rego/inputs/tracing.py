@@ -91,6 +91,9 @@ class Tracer:
                     return list(self._stored(statement, self._program.root, self._data, path, env))
                 start = self._input if isinstance(root, str) else self._term(root, env)
                 return list(self._walk(statement, start, path, env))
+            case core.Call(result, "walk", (arg,)):
+                places = _places(self._term(arg, env))
+                return [x for place in places if (x := self._match(statement, result, place, env)) is not None]
             case core.Call(result, function, args):
                 value = self._call(statement, function, [self._term(arg, env) for arg in args])
             case core.Match(result, term):
@@ -246,6 +249,15 @@ class Tracer:
             self._memo[node] = value
         else:
             self._data = defined(Traced(_patched(self._data, path, value.value)))
+
+
+def _places(whole: Traced) -> list[Traced]:
+    """The pairs of a path and a value that `walk` gives."""
+    places: list[tuple[list[Traced], Traced]] = [([], whole)]
+    for path, at in places:
+        if len(places) < _MOST_SOLUTIONS:
+            places += [([*path, at.key(key)], at.item(key)) for key in keys_of(at.value)]
+    return [array([array(path), at]) for path, at in places]
 
 
 def _patched(holder: MaybeValue, path: core.Path, value: MaybeValue) -> MaybeValue:
