@@ -73,6 +73,7 @@ def on_corpus(corpus: Corpus, run: Callable[[s.Case], Outcome]) -> Language[s.Ca
         examples=[*[case for policy in policies for case in _tests(policy)], *examples],
         coverage=[Coverage("rules held for some input", goals.values, partial(_holding, goals))],
         steps=steps,
+        inflations=(),
         fuel=_FUEL,
         # The other laws would put queries and policies of their own.
         laws=[law for law in LANGUAGE.laws if law.name in ("determinism", "forgets-earlier-inputs")],
