@@ -1,4 +1,4 @@
-"""How the time to load a bundle and decide once grows with its modules: `python benchmarks/bundle_loading.py`."""
+"""How the time to load a bundle and decide once grows with the number of its modules."""
 
 import io
 import resource
@@ -49,4 +49,6 @@ def seconds(count, package):
 if __name__ == "__main__":
     for layout, package in (("a package each", "checks.c{n}"), ("all in one package", "checks")):
         small, large = seconds(1_000, package), seconds(10_000, package)
-        print(f"{layout}: 1,000 modules {small:.1f} s, 10,000 modules {large:.1f} s, {large / small:.1f} times")
+        print(
+            f"{layout}: 1,000 modules {small:.1f} s, 10,000 modules {large:.1f} s, {large / small:.1f} times"
+        )

@@ -1,9 +1,9 @@
-"""How well generated inputs test a policy: the rules that they make true, and the one-token changes they expose.
+"""How well generated inputs test a policy: the rules they make true, and the small changes they expose.
 
     python benchmarks/policy_inputs.py examples/policies/*
 
-Every token that has a replacement below is changed, one at a time. A change that the static checks refuse is left
-out, and so is one in a message. One that cannot alter any decision counts as missed.
+Every token that has a replacement below is changed, one at a time. A change that the static checks refuse is
+left out, and so is one in a message. One that cannot alter any decision counts as missed.
 """
 
 import argparse
@@ -25,8 +25,8 @@ from twinrun.languages.source import Inputs, Source
 from twinrun.model.language import Corpus
 from twinrun.optimized.rego.engine import Prepared
 
-PAIRS = "== != < <= > >= + - * / & | true false startswith endswith lower upper any all max min trim_prefix trim_suffix"
-WORDS = PAIRS.split()
+PAIRS = "== != < <= > >= + - * / & | true false startswith endswith lower upper any all max min"
+WORDS = [*PAIRS.split(), "trim_prefix", "trim_suffix"]
 SWAPS = {word: WORDS[index ^ 1] for index, word in enumerate(WORDS)} | {"not": "", "contains": "startswith"}
 
 
@@ -71,14 +71,19 @@ def measure(folder, count, seed, verbose):
     language = LANGUAGE.on_corpus(Corpus((folder,)), None)
     searching = time.process_time() - started
     # The policy's own tests have no input, and do not count.
-    found = [case for case in language.examples if "test_" not in LANGUAGE.show(replace(case, modules=()))][:count]
+    found = [case for case in language.examples if "test_" not in LANGUAGE.show(replace(case, modules=()))][
+        :count
+    ]
     features = frozenset(LANGUAGE.default_features())
-    cases = found + [language.generate(SeededChoices(f"{seed}/{n}"), features, 1) for n in range(count - len(found))]
+    cases = found + [
+        language.generate(SeededChoices(f"{seed}/{n}"), features, 1) for n in range(count - len(found))
+    ]
     (coverage,) = language.coverage
     never = goals = set(coverage.goals())
     for case in cases:
         never = never - set(coverage.reached(case)) if never else never
-    policy = survey([folder], Inputs()).policy
+    files = survey([folder], Inputs())
+    policy = files.policy or Policy(files.others, [], Inputs())
     original = replace(cases[0], modules=tuple(policy.without_tests()))
     expected = list(map(decider(original), cases))
     tried, missed = 0, []
@@ -94,8 +99,9 @@ def measure(folder, count, seed, verbose):
         if all(decide(case) == answer for case, answer in zip(cases, expected, strict=True)):
             missed.append(change)
     print(
-        f"{folder.name}: {len(goals) - len(never)} of {len(goals)} rules held, {tried - len(missed)} of {tried} "
-        f"changes exposed; the search took {searching:.1f} s and gave {len(found)} of the {count} inputs"
+        f"{folder.name}: {len(goals) - len(never)} of {len(goals)} rules held, "
+        f"{tried - len(missed)} of {tried} changes exposed; "
+        f"the search took {searching:.1f} s and gave {len(found)} of the {count} inputs"
     )
     for line in [*sorted(never), *missed] if verbose else ():
         print(f"    {line}")

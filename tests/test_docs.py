@@ -28,6 +28,7 @@ def test_the_commands_print_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]]))
     for kind, mark, name, text in BLOCK.findall(page.read_text()):
         if mark == "title":
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
         elif mark == "example":
             shutil.copytree(

@@ -153,7 +153,10 @@ def overlap(left: Type | None, right: Type | None) -> bool:
     if isinstance(left, ArrayOf) and isinstance(right, ArrayOf):
         known: list[Value] = list(range(max(len(left.items), len(right.items))))
     elif isinstance(left, ObjectOf) and isinstance(right, ObjectOf):
-        if OBJECT in (left, right):  # The rest takes quadratic time in the fields, which a package has many of.
+        if OBJECT in (
+            left,
+            right,
+        ):  # The rest takes quadratic time in the fields, which a package has many of.
             return True
         # An object that may have further keys is not held to the types of those keys.
         known = [

@@ -199,3 +199,13 @@ def test_which_files_make_one_policy(files, members):
 
 def test_the_example_programs_stay_apart():
     assert survey([EXAMPLES / "programs"], Inputs()).policy is None
+
+
+@pytest.mark.peer
+@pytest.mark.parametrize("number", [0, 1, 4, 5, 7, 8, 10, 13])
+def test_regorus_reads_the_v0_text_as_we_do(number):
+    rules, result = V0[number]
+    engine = pytest.importorskip("regorus").Engine()
+    engine.set_rego_v0(True)
+    engine.add_policy("t.rego", text_of(rules))
+    assert json.loads(engine.eval_rule_as_json("data.t.p")) == json.loads(result)

@@ -175,6 +175,7 @@ def _affixed(name: str, text: Traced, parts: Traced) -> Inputs:
                 found += whole.wish(
                     piece + rest, rest + piece, f"{rest}{piece}z", f"{own}{piece}y", rest or "z"
                 )
+                found += whole.wish(f"{own}{piece}{own}")
                 found += part.wish(own, own[:-1] or own, own[1:] or own, fresh(own))
     return found
 

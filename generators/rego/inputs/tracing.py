@@ -93,7 +93,9 @@ class Tracer:
                 return list(self._walk(statement, start, path, env))
             case core.Call(result, "walk", (arg,)):
                 places = _places(self._term(arg, env))
-                return [x for place in places if (x := self._match(statement, result, place, env)) is not None]
+                return [
+                    x for place in places if (x := self._match(statement, result, place, env)) is not None
+                ]
             case core.Call(result, function, args):
                 value = self._call(statement, function, [self._term(arg, env) for arg in args])
             case core.Match(result, term):
