@@ -48,6 +48,8 @@ class _Eraser:
                 self._give(
                     replace(statement, root=root if isinstance(root, str) else self.hidden(root, out)), out
                 )
+            case core.Call(function="print"):  # It takes any type, and has no value.
+                out.append(statement)
             case core.Call(_, _, args):
                 self._give(replace(statement, args=tuple([self.hidden(arg, out) for arg in args])), out)
             case core.Collect(_, _, _, body):

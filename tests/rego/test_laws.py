@@ -132,3 +132,8 @@ def test_objects_that_rules_merge_inhabit_their_type_beside_a_scalar():
 def test_a_type_is_promised_where_a_computed_key_is_of_another_type():
     [law] = [law for law in LANGUAGE.laws if law.name == "inhabits-its-type"]
     assert results(law, 'p := {count(input.a): 0, "a": ""}', reference) == [None] * 4
+
+
+def test_a_residual_policy_with_hidden_types_may_print():
+    [law] = [law for law in LANGUAGE.laws if law.name == "residual-agrees"]
+    assert results(law, "p := 0 % data.m ;; p if print(0, input)", reference) == [None] * 4
