@@ -99,14 +99,16 @@ class _Layers:
         for body, bound in bodies:
             head = Atom(relation.name, tuple([terms.term(c.type, bound) for c in relation.columns]))
             self._rules.append(Rule((head,), tuple(choices.shuffled(body))))
-        if self._sometimes("recursion", 0.3):
+        if "comparisons" in self._features and self._sometimes("subsumption", 0.4):
+            # Rules alone seldom give enough rows for several to be subsumed at once.
+            self._fill(relation, choices.between(2, 7))
+            self._subsume(relation)
+        elif self._sometimes("recursion", 0.3):
             # It builds nothing, so it ends.
             bound = []
             body = [self._atom(relation, bound), self._atom(choices.pick(self._own), bound)]
             head = Atom(relation.name, tuple([terms.known(c.type, bound) for c in relation.columns]))
             self._rules.append(Rule((head,), tuple(body)))
-        elif "comparisons" in self._features and self._sometimes("subsumption", 0.3):
-            self._subsume(relation)
         elif self._outputs and self._sometimes("inline", 0.2):
             self._own[-1] = replace(relation, inline=True)
             return

@@ -91,7 +91,9 @@ def test_reduction_steps_stay_valid_and_read_back():
 
 
 def verdicts(law, engine):
-    for seed, case in enumerate(productive()[: 240 if law.name == "nothing-subsumed" else 80]):
+    for seed, case in enumerate(
+        productive()[: 240 if law.name in ("nothing-subsumed", "bare-literals") else 80]
+    ):
         try:
             yield law.check(Trial(case, engine(case), SeededChoices(seed), engine, LANGUAGE.compare))
         except NotApplicable:
