@@ -272,12 +272,12 @@ MUTANTS = (
         culprit=None,
     ),
     Mutant(
-        "datalog-subsumed-rows-stay",
-        "a round removes only one of the rows that it subsumes",
-        f"{_PACKAGE}.rounds",
-        old="stores[name].remove(rows)",
-        new="stores[name].remove(set(sorted(rows)[:1]))",
-        witness=_program("o(1). o(2). o(3). o(x) <= o(y) :- x < y.", o=1),
+        "datalog-row-subsumes-itself",
+        "a row may subsume itself",
+        f"{_SHARED}.analysis",
+        old="(*c.body, differ)",
+        new="c.body",
+        witness=_program("o(1). o(2). o(x) <= o(y) :- x <= y.", o=1),
         culprit=None,
     ),
 )
