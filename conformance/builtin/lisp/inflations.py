@@ -295,7 +295,7 @@ INFLATIONS = (
         32,
         cheap=9,
         tier=JIT,
-        crosses={"four guesses at a callee, and four versions of a function": 4},
+        crosses={"three guesses at a callee, and six versions of a function": 6},
     ),
     Inflation("iterations", "passes of a loop around a form", _iterations, 512, repeats=4, cheap=20),
     Inflation("long-text", "more letters in each name and string", _long_text, 10_000, repeats=6, cheap=70),
