@@ -112,11 +112,19 @@ def _regrouping(trial: Trial[s.Case]) -> str | None:
         for number, statement in enumerate(rule.body):
             options = [] if _has_variable_step(statement) else list(_regrouped(statement, f"part{number}"))
             body += trial.choices.pick(options) if options else (statement,)
-        return replace(rule, body=tuple(body))
+        return rewrite(replace(rule, body=tuple(body)), _mirrored)
 
     if "wide-numbers" in features_of(trial.case):
         raise NotApplicable
     return _same_when(trial, "regrouping statements", regroup)
+
+
+def _mirrored(node: object) -> object:
+    """Not where both sides may loop, since the left one is the outer loop."""
+    if isinstance(node, s.Binary) and node.op in _MIRRORED and not _has_variable_step(node):
+        loops = "_" in names_in(node.left) & names_in(node.right)
+        return node if loops else s.Binary(_MIRRORED[node.op], node.right, node.left)
+    return node
 
 
 def _regrouped(statement: s.Statement, name: str) -> Iterator[s.Body]:
@@ -138,12 +146,10 @@ def _regrouped(statement: s.Statement, name: str) -> Iterator[s.Body]:
                 yield naming(left, s.Binary(op, part, right))
             if isinstance(right, movable):
                 yield naming(right, s.Binary(op, left, part))
-            if op in _MIRRORED:
-                yield (replace(statement, expression=s.Binary(_MIRRORED[op], right, left)),)
         case s.Member(key, value, domain) if isinstance(value, computed | s.Ref):
             yield naming(value, s.Member(key, part, domain))
         case s.Call(function, (first, *others)) if isinstance(first, computed | s.Ref):
-            if function not in (("eq",), ("equal",)):
+            if function not in (("eq",), ("equal",), ("print",)):  # These take an undefined operand.
                 yield naming(first, s.Call(function, (part, *others)))
         case s.SomeIn(None, s.Var(value) as variable, s.Ref() as domain) if value != "_":
             yield (replace(statement, expression=s.Unify(":=", variable, s.extended(domain, s.Var("_")))),)
@@ -188,7 +194,7 @@ def _another(choices: Choices, value: Value) -> Value:
 
 REWORDINGS = (
     Law("renaming", _renaming),
-    Law("reordering", _reordering),
-    Law("regrouping", _regrouping),
+    Law("reordering", _reordering, always=True),
+    Law("regrouping", _regrouping, always=True),
     Law("forgets-earlier-inputs", _forgets, in_sequence=True),
 )

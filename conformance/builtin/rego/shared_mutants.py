@@ -42,12 +42,12 @@ SHARED_MUTANTS = (
         culprit=None,
     ),
     Mutant(
-        "rego-closure-does-not-wait",
-        "a comprehension does not capture a variable that is bound further down",
+        "rego-waiting-test-dropped",
+        "a test that must wait for its variable is never taken up again",
         f"{_SHARED}.safety",
-        old="captured = block.mentions & self._visible",
-        new="captured = block.mentions & self._visible & self._bound",
-        witness="package t\n\np := y if { x = 2; y := [x | x = [1, 2][_]] }\n",
+        old="waiting.append((goal, missing))",
+        new='waiting += [(goal, missing)] * (goal.form != "call" or goal.output is not None)',
+        witness="package t\n\np if { x = 1; x > 1 }\n",
         culprit=None,
     ),
     Mutant(
