@@ -5,6 +5,7 @@ SWITCHES = {
     "collection": "reclaim the pairs and closures that nothing reaches",
     "macro-caching": "expand a macro without effects once for each form that uses it",
     "recursion-inlining": "inline a recursive closure into itself, when optimizing",
+    "leaf-inlining": "compile a short closure without effects as a part of its caller",
     "call-guessing": "call directly the functions that a computed head has been, after a test",
     "computed-calls": "call any function value from machine code, through a table",
     "native-apply": "run apply in machine code",

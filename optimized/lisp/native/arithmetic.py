@@ -3,7 +3,7 @@
 Every value that is not a number is a NaN, and so is the result of any operation on one. One test that the
 result is finite finds a wrong type, an overflow and a zero divisor alike, and the interpreter tells which. An
 infinity or a NaN also survives every operation but being the divisor, so the test can wait for the end of a
-chain, as long as no branch or effect comes first.
+chain, as long as no effect comes first.
 """
 
 from twinrun.optimized.lisp.native import helpers

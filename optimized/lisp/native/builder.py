@@ -22,6 +22,10 @@ class LeftForGood(Exception):
     """Machine code never gets past this place."""
 
 
+class NoLeaf(Exception):
+    """The closure that is being inlined needs a point of its own, or is too long."""
+
+
 class Path(NamedTuple):
     """The end of a block, with what is known there."""
 
@@ -30,6 +34,7 @@ class Path(NamedTuple):
     point: Point | None
     fuel: str
     known: Known
+    untested: list[str]
 
 
 def phi(kind: str, paths: list[Path], texts: list[str]) -> str:
@@ -65,6 +70,8 @@ class Builder:
         self.lines: list[str] = []
         self.exits: list[str] = []
         self.names = 0
+        self.inlining: list[Any] = []
+        """The kinds of the closures whose bodies are being written in place of a call."""
         self.makes_calls = False
         self.loops = self.accesses = self.barriers = 0
         """Counts of loops, of uses of variables in memory, and of places after which memory is unknown."""
@@ -119,6 +126,8 @@ class Builder:
 
     def here(self, *steps: Step) -> Point:
         """A point from which the interpreter does these steps, last first, and then the pending ones."""
+        if self.inlining:
+            raise NoLeaf
         frames = [frame.copy() for frame in self.frames]
         return Point(self.outer, frames, (*self.steps, *steps), tuple(self.running), self.fuel)
 
@@ -142,6 +151,8 @@ class Builder:
             self.guard(self.emit(f"fcmp ord double {zero_if_finite}, 0.0"))
 
     def effect(self, instruction: str) -> None:
+        if self.inlining:
+            raise NoLeaf
         self.settle()
         self.lines.append(instruction)
         self.point = None
@@ -157,43 +168,59 @@ class Builder:
         if not point.label:
             point.label = self.label()
             words = [f", double {value.text}" for value in point.unknown()]
-            call = f"call i64 {helpers.address('save')}(ptr %state, i64 {len(self.points)}, i64 {point.fuel}"
+            call = f"call {'preserve_allcc ' * self.optimize}void {helpers.address('save_rarely' if self.optimize else 'save')}(ptr %state, i64 {len(self.points)}, i64 {point.fuel}"
             self.points.append(point)
             self.exits.append(f"{point.label}:")
             for start in range(0, len(words) or 1, runtime.CHUNK):
                 chunk = "".join(words[start : start + runtime.CHUNK])
-                self.exits.append(f"{self.name()} = {call}{chunk}) cold nounwind")
+                self.exits.append(f"{call}{chunk}) {helpers.ASIDE}")
                 point.size += runtime.CHUNK + 2
             self.exits.append(f"br label %{FALL_BACK}")
         return point.label
 
     def fork(self, condition: str, likely: bool = False) -> Path:
         """Goes on where the condition holds, and gives the other way for `take`."""
-        self.settle()
         then, otherwise = self.label(), self.label()
         self.lines.append(f"br i1 {condition}, label %{then}, label %{otherwise}{self._rarely * likely}")
         self.start(then)
+        return self.path()._replace(block=otherwise)
+
+    def path(self) -> Path:
         frames = [frame.copy() for frame in self.frames]
-        return Path(otherwise, frames, self.point, self.fuel, self.known.copy())
+        return Path(self.block, frames, self.point, self.fuel, self.known.copy(), self.untested.copy())
+
+    def restore(self, path: Path) -> None:
+        self.block, self.frames, self.point, self.fuel, self.known, self.untested = path
 
     def take(self, path: Path) -> None:
-        self.start(path.block)
-        _, self.frames, self.point, self.fuel, self.known = path
+        self.lines.append(f"{path.block}:")
+        self.restore(path)
 
     def jump(self, label: str) -> Path:
         self.settle()
         self.lines.append(f"br label %{label}")
-        return Path(self.block, self.frames, self.point, self.fuel, self.known)
+        return Path(self.block, self.frames, self.point, self.fuel, self.known, [])
+
+    def arrive(self, label: str, value: Value) -> tuple[Path, Value]:
+        """Jumps to a `join` with a value, whose test may be able to wait until after it."""
+        if value.text not in self.untested:
+            return self.jump(label), value
+        self.untested.remove(value.text)
+        return self.jump(stop := self.label())._replace(block=stop, untested=[value.text]), value
 
     def join(self, label: str, arrivals: list[tuple[Path, Value]]) -> Value:
         """Starts the block to which these paths jumped, each with a value."""
         if not arrivals:
             raise LeftForGood
-        paths = [path for path, _ in arrivals]
-        self.take(paths[0]._replace(block=label))
-        if len(paths) == 1:
-            return arrivals[0][1]
-        if any(path.point is not self.point for path in paths):
+        paths, values = [path for path, _ in arrivals], [value for _, value in arrivals]
+        has_point = all(path.point is paths[0].point for path in paths)
+        waits = has_point and any(p.untested for p in paths) and all(value.is_number for value in values)
+        for index, path in enumerate(paths):
+            if path.untested:
+                self.take(path._replace(untested=[]) if waits else path)
+                paths[index] = self.jump(label)
+        self.take(paths[0]._replace(block=label, untested=[]))
+        if not has_point:
             self.point = None
         self.known = {
             key: value for key, value in self.known.items() if all(p.known.get(key) is value for p in paths)
@@ -208,7 +235,9 @@ class Builder:
                     for name in dict.fromkeys(name for version in versions for name in version)
                 }
         self.fuel = self._phi("i64", paths, [path.fuel for path in paths])
-        return self._merged(paths, [value for _, value in arrivals])
+        result = values[0] if len(values) == 1 else self._merged(paths, values)
+        self.untested = [result.text] if waits else []
+        return result
 
     def _merged(self, paths: list[Path], values: list[Value], frame: Locals | None = None) -> Value:
         may_be_unbound = any(value.may_be_unbound for value in values)

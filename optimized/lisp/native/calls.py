@@ -10,8 +10,8 @@ from functools import reduce
 
 from twinrun.optimized.lisp.captures import Kind
 from twinrun.optimized.lisp.code import IGNORED, Form, Template
-from twinrun.optimized.lisp.native import continuations, convention, operators, pairs, runtime
-from twinrun.optimized.lisp.native.builder import LeftForGood, Path
+from twinrun.optimized.lisp.native import continuations, convention, leaf_inlining, operators, pairs, runtime
+from twinrun.optimized.lisp.native.builder import LeftForGood, NoLeaf, Path
 from twinrun.optimized.lisp.native.linking import Body
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
@@ -46,13 +46,13 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
         others = builder.fork(matches(lowering, head, guess))
         with suppress(LeftForGood):
             value = call(lowering, guess, head, held[1:])
-            arrivals.append((builder.jump(done), value))
+            arrivals.append(builder.arrive(done, value))
         builder.take(others)
     with suppress(LeftForGood):
         value = (
             call(lowering, last, head, held[1:]) if last else _through_table(lowering, head, count, held[1:])
         )
-        arrivals.append((builder.jump(done), value))
+        arrivals.append(builder.arrive(done, value))
     return builder.join(done, arrivals)
 
 
@@ -108,6 +108,10 @@ def enter(
     bound.pop(IGNORED, None)
     lowering.require("native-calls")
     lowering.builder.accesses += kind.layout is not None
+    if value := leaf_inlining.inlined(lowering, kind, head, bound):
+        return value
+    if lowering.builder.inlining:
+        raise NoLeaf
     function = lowering.module.function(Body(kind, tuple(bound)))
     return convention.call(
         lowering.builder,

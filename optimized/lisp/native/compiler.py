@@ -89,8 +89,10 @@ def _enclose(builder: Builder, frame: str, layout: Layout | None) -> None:
 
 def _loop(lowering: Lowering, loop: Loop) -> Value:
     builder = lowering.builder
+    # They are read at once, since a fall-back writes over them.
     values = (
-        Value(builder.once(f"load double, ptr {builder.place(at)}")) for at in count(runtime.FIRST_SAVED)
+        Value(builder.once(f"load volatile double, ptr {builder.place(at)}"))
+        for at in count(runtime.FIRST_SAVED)
     )
     last = next(values)
     _enclose(builder, "%self", loop.layout)

@@ -77,6 +77,18 @@ def call(builder: Builder, function: str, subject: str, arguments: Sequence[Valu
     return Value(value)
 
 
+def prepay(builder: Builder, cost: int, is_limited: bool) -> None:
+    """Pays for going one level down, and for `cost` units that have been spent there, without a new point.
+
+    Near a limit it falls back to the latest one. What was spent cannot have gone deeper than it has paid for.
+    """
+    builder.fuel = builder.emit(f"sub nsw i64 {builder.fuel}, {cost + 1}")
+    if is_limited:
+        builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"))
+    builder.guard(builder.emit(f"icmp sgt i64 {builder.depth}, {cost}"))
+    builder.depth = builder.emit(f"sub nsw i64 {builder.depth}, 1")
+
+
 def pay(builder: Builder, then: Step, is_limited: bool) -> int:
     """Spends a unit of fuel, and falls back with the debt if there was none. Gives the line of the test."""
     builder.settle()
@@ -91,9 +103,7 @@ def pay(builder: Builder, then: Step, is_limited: bool) -> int:
     enough = builder.jump(done := builder.label())
     builder.take(spent)
     refuel = f"{helpers.address('refuel')}(ptr %state, i64 {builder.fuel}, i64 {runtime.SLICE})"
-    builder.fuel = builder.emit(
-        f"call preserve_allcc i64 {refuel} cold nounwind memory(inaccessiblemem: readwrite)"
-    )
+    builder.fuel = builder.emit(f"call preserve_allcc i64 {refuel} {helpers.ASIDE}")
     if is_limited:
         builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"), builder.here(then))
     else:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from twinrun.optimized.lisp.captures import Kind
 from twinrun.optimized.lisp.code import IGNORED, Form, Node, Template
 from twinrun.optimized.lisp.macro_caching import kept_expansion
-from twinrun.optimized.lisp.native import calls, closures, continuations, loops, pairs, variables
+from twinrun.optimized.lisp.native import calls, closures, continuations, convention, loops, pairs, variables
 from twinrun.optimized.lisp.native.builder import NIL_VALUE, LeftForGood, Path, constant
 from twinrun.optimized.lisp.native.continuations import after_call
 from twinrun.optimized.lisp.native.lowering import Lowering
@@ -130,7 +130,7 @@ def _cond(lowering: Lowering, cond: Cond) -> Value:
             value = lowering.body(body)
         except LeftForGood:
             return
-        arrivals.append((builder.jump(done), value))
+        arrivals.append(builder.arrive(done, value))
 
     for index, (test, body) in enumerate(cond.clauses):
         try:
@@ -160,13 +160,8 @@ def _macro_use(lowering: Lowering, form: Form, macro: Kind) -> Value:
         raise builder.leave()
     machine.context.fire("macro-caching")
     lowering.linker.pinned.append(kept.word)
-    depth, price = builder.depth, kept.cost + 1
-    builder.fuel = builder.emit(f"sub nsw i64 {builder.fuel}, {price}")
-    if lowering.is_limited:
-        builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"))
-    # The body cannot have gone deeper than it has paid for.
-    builder.guard(builder.emit(f"icmp sge i64 {depth}, {price}"))
-    builder.depth = builder.emit(f"sub nsw i64 {depth}, 1")
+    depth = builder.depth
+    convention.prepay(builder, kept.cost, lowering.is_limited)
     builder.steps.append(builder.step(after_call, [constant(kept.word)]))
     builder.running.append(EXPANSION)
     try:

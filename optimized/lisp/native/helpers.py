@@ -13,6 +13,8 @@ from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
 RARELY = '!prof !{!"branch_weights", i32 2000, i32 1}'
 """For a branch that hardly ever takes its second way."""
+ASIDE = "cold nounwind memory(inaccessiblemem: readwrite)"
+"""For a rare call that touches no variable and no cell, so that LLVM may keep those in registers."""
 _MAX_NESTING = 500
 
 
@@ -32,8 +34,8 @@ _STORES = "\n".join(
 )
 
 # A caller may pass `save` fewer values: they travel in registers, and the rest is then never read.
-_BASIC = f"""
-define i64 @save(ptr %state, i64 %point, i64 %fuel, {", ".join(f"double %v{i}" for i in range(CHUNK))}) {{
+_SAVE = f"""
+define void @save(ptr %state, i64 %point, i64 %fuel, {", ".join(f"double %v{i}" for i in range(CHUNK))}) {{
   {_places("SAVED_END")}
   %end = load ptr, ptr %SAVED_END
   %number = uitofp i64 %point to double
@@ -43,9 +45,13 @@ define i64 @save(ptr %state, i64 %point, i64 %fuel, {", ".join(f"double %v{i}" f
   {_STORES}
   %after = getelementptr double, ptr %end, i64 {CHUNK + 2}
   store ptr %after, ptr %SAVED_END
-  ret i64 {runtime.FELL_BACK}
+  ret void
 }}
+"""
 
+_BASIC = f"""{_SAVE}
+; Optimized code then need not keep on the stack what a fall-back saves after the first call.
+{_SAVE.replace("void @save", "preserve_allcc void @save_rarely")}
 define ptr @stack_pointer() {{
   %here = call ptr @llvm.stacksave()
   ret ptr %here

@@ -88,6 +88,7 @@ class Linker:
         self._slots: dict[int, int] = {}
         self.entries: list[int] = []
         """The places of the table that are filled in."""
+        self.not_leaves: set[Kind] = set()
         self.wrong_guesses = 0
         self.drop()
 

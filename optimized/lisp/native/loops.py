@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from twinrun.optimized.lisp.native import continuations, convention
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, LeftForGood, Path, phi
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, UNBOUND_VALUE, LeftForGood, NoLeaf, Path, phi
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Locals, Value
 from twinrun.optimized.lisp.shapes import While
@@ -14,6 +14,8 @@ _MOST_PEELED = 250
 def nested(lowering: Lowering, shape: While) -> Value:
     """A loop inside compiled code, which the interpreter has to run to its end after a fall-back."""
     builder = lowering.builder
+    if builder.inlining:
+        raise NoLeaf
     builder.steps.append(builder.step(continuations.after_passes(shape)))
     try:
         return lower(lowering, shape, NIL_VALUE)

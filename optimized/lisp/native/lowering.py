@@ -8,7 +8,7 @@ from typing import Any
 from twinrun.optimized.lisp.code import Form, Node
 from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native import continuations, helpers
-from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, constant
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, Builder, NoLeaf, constant
 from twinrun.optimized.lisp.native.continuations import run_nodes
 from twinrun.optimized.lisp.native.linking import Function, Linker
 from twinrun.optimized.lisp.native.points import Value
@@ -87,6 +87,7 @@ class Lowering:
         self.conditions: dict[str, str] = {}
         """For the result of a comparison, the `i1` that says whether it is true."""
         self.expressions = 0
+        self.most_expressions = _MAX_EXPRESSIONS
         self.is_void = False
         """Whether it has learnt that a frame must be laid out otherwise, and so has to be repeated."""
         self.unpeeled: set[Any] = set()
@@ -110,7 +111,9 @@ class Lowering:
         if builder.point is None:
             builder.point = builder.here(builder.step(run_nodes([node])))
         self.expressions += 1
-        if node.word is None or self.expressions > _MAX_EXPRESSIONS or len(builder.running) > _MAX_NESTING:
+        if self.expressions > self.most_expressions or len(builder.running) > _MAX_NESTING:
+            raise NoLeaf if builder.inlining else builder.leave()
+        if node.word is None:
             raise builder.leave()
         if is_symbol(node.word):
             return self._read(self, node.word)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from twinrun.optimized.lisp.native import arithmetic, helpers, pairs, runtime, variables
-from twinrun.optimized.lisp.native.builder import NIL_VALUE
+from twinrun.optimized.lisp.native.builder import NIL_VALUE, NoLeaf
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
 from twinrun.optimized.lisp.words import BUILTIN, PRIMITIVE, PRIMITIVE_NAMES, TRUE, TYPE_NAMES, Word
@@ -41,6 +41,8 @@ def write(lowering: Lowering, items: Value) -> Value:
     """Python writes the whole line or nothing, and leaves the last item in place of the request."""
     builder = lowering.builder
     lowering.require("native-builtins")
+    if builder.inlining:
+        raise NoLeaf
     builder.settle()
     request = f"i64 {runtime.Request.PRINT}, i64 {builder.bits(items)}, i64 0"
     written = builder.emit(f"call i64 {helpers.address('ask')}(ptr %state, {request})")

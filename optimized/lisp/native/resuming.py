@@ -6,7 +6,7 @@ The frames are rebuilt and each call goes on from its own point, so no effect is
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from twinrun.optimized.lisp.code import PARENT, Frame
+from twinrun.optimized.lisp.code import PARENT, Frame, Template
 from twinrun.optimized.lisp.machine import Machine
 from twinrun.optimized.lisp.native.continuations import after_call
 from twinrun.optimized.lisp.native.points import Home, Point, Value
@@ -61,7 +61,10 @@ def resume(machine: Machine, calls: list[SavedCall], private: list[Frame] | None
     machine.depth -= first
     if first:
         running[0] = Marker()
+    # A call that cannot be paid for is not under way yet.
+    unpaid = [running.pop()] if running and type(running[-1]) is Template else []
     machine.check_limits()
+    running += unpaid
     machine.stack.append(roots)
     result = NIL
     for finish, enclosing in reversed(steps[first:]):

@@ -17,7 +17,7 @@ from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Locals, Value
 from twinrun.optimized.lisp.words import NIL, STEP, TRUE, UNBOUND
 
-_OUTER, _GLOBAL = "outer", "global"
+_GLOBAL = "global"
 
 
 class _Place(NamedTuple):
@@ -63,7 +63,9 @@ def read(lowering: Lowering, name: int) -> Value:
         )
     if is_global(builder, name):
         return read_global(lowering, name)
-    return builder.known.get((name, _OUTER)) or _load(lowering, (name, _OUTER), _outer_place(lowering, name))
+    return builder.known.get(_outer_key(builder, name)) or _load(
+        lowering, _outer_key(builder, name), _outer_place(lowering, name)
+    )
 
 
 def read_global(lowering: Lowering, name: int) -> Value:
@@ -81,7 +83,7 @@ def assign(lowering: Lowering, name: int, value: Value) -> None:
             _require_bound(lowering, frame, name)
         bind(lowering, frame, name, value)
     elif not is_global(builder, name):
-        _store(lowering, (name, _OUTER), _outer_place(lowering, name, assigned=True), value)
+        _store(lowering, _outer_key(builder, name), _outer_place(lowering, name, assigned=True), value)
     elif name not in lowering.machine.globals and builder.frames and linker.assume(name):
         bind(lowering, builder.frames[-1], name, value)
     else:
@@ -162,16 +164,20 @@ def _outer_place(lowering: Lowering, name: int, assigned: bool = False) -> _Plac
     return _Place(pointer, is_sure)
 
 
+def _outer_key(builder: Builder, name: int) -> tuple[int, str]:
+    assert builder.outer
+    return name, f"from {builder.outer.frame.text}"
+
+
 def _captured_pointer(lowering: Lowering, distance: int, layout: Layout, name: int) -> str:
     """Only the interpreter changes the links of a frame, so the way to a variable is found once."""
     builder, links = lowering.builder, lowering.module.region(NIL)
     assert builder.outer
-    cell = pairs.address(builder.once, builder.bits(builder.outer.frame))
+    emit = builder.emit if builder.inlining else builder.once
+    cell = pairs.address(emit, builder.bits(builder.outer.frame))
     for _ in range(distance):
-        cell = pairs.address(builder.once, builder.once(f"load i64, ptr {cell}{links}"))
-    cell = pairs.at(builder.once, cell, STEP * min(layout.places[name], layout.adjacent))
+        cell = pairs.address(emit, emit(f"load i64, ptr {cell}{links}"))
+    cell = pairs.at(emit, cell, STEP * min(layout.places[name], layout.adjacent))
     for _ in range(layout.places[name] - layout.adjacent):
-        cell = pairs.address(
-            builder.once, builder.once(f"load i64, ptr {pairs.at(builder.once, cell, 8)}{links}")
-        )
+        cell = pairs.address(emit, emit(f"load i64, ptr {pairs.at(emit, cell, 8)}{links}"))
     return cell
