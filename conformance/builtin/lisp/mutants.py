@@ -243,7 +243,7 @@ MUTANTS = (
         "lisp-loop-variable-stays-a-number",
         "a variable that enters a loop as a number is trusted to stay one",
         f"{_NATIVE}.loops",
-        old="before[level].variables[name].is_number and not value.is_number",
+        old="old.is_number and not value.is_number",
         new="False",
         witness="((fn () (let (x 1 i 0) (while (< i 2) (set i (+ i 1)) (set y (+ x 1)) (set x nil)))))",
         culprit="unboxed-numbers",

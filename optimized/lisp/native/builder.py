@@ -247,6 +247,7 @@ class Builder:
         return Value(
             text,
             values[0].word if text == values[0].text else None,
+            values[0].kind if all(value.kind is values[0].kind for value in values) else None,
             is_number=all(value.is_number for value in values),
             may_be_unbound=may_be_unbound,
         )

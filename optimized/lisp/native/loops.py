@@ -56,7 +56,7 @@ def lower(lowering: Lowering, shape: While, last: Value) -> Value:
 
 
 def _repeated(lowering: Lowering, shape: While, last: Value) -> Value:
-    """A variable that enters as a number is taken to stay one, until a pass shows otherwise."""
+    """A variable that enters as a number or a known closure is taken to stay so, until a pass shows otherwise."""
     builder = lowering.builder
     entry = builder.jump(header := builder.label())
     lines, exits, expressions = len(builder.lines), len(builder.exits), lowering.expressions
@@ -92,10 +92,11 @@ def _carried(lowering: Lowering, shape: While, level: int, frame: Locals) -> Loc
     """The frame at the start of any pass."""
     frame = frame.copy()
     for name, old in () if frame.home else frame.variables.items():
-        is_number = old.is_number and (shape, level, name) not in lowering.not_numbers
+        is_steady = (shape, level, name) not in lowering.unsteady
         frame.variables[name] = Value(
             lowering.builder.name(),
-            is_number=is_number and lowering.uses("unboxed-numbers"),
+            kind=old.kind if is_steady else None,
+            is_number=is_steady and old.is_number and lowering.uses("unboxed-numbers"),
             may_be_unbound=old.may_be_unbound,
         )
     return frame
@@ -129,10 +130,10 @@ def _learn(
     is_news = False
     for level, frame in enumerate(after):
         for name, value in frame.variables.items():
-            if name not in before[level].variables:
+            if not (old := before[level].variables.get(name)):
                 entry[level].variables[name] = UNBOUND_VALUE
-            elif before[level].variables[name].is_number and not value.is_number:
-                lowering.not_numbers.add((shape, level, name))
+            elif (old.is_number and not value.is_number) or (old.kind and old.kind is not value.kind):
+                lowering.unsteady.add((shape, level, name))
             else:
                 continue
             is_news = True

@@ -91,8 +91,8 @@ class Lowering:
         self.is_void = False
         """Whether it has learnt that a frame must be laid out otherwise, and so has to be repeated."""
         self.unpeeled: set[Any] = set()
-        self.not_numbers: set[tuple[Any, int, int]] = set()
-        """The loop, frame and name of each variable that a pass may leave holding something else."""
+        self.unsteady: set[tuple[Any, int, int]] = set()
+        """The loop, frame and name of each variable that a pass may leave holding another type."""
 
     def uses(self, switch: str) -> bool:
         if enabled := self.machine.context.enabled(switch):
