@@ -103,3 +103,11 @@ def polynomials(n: int) -> str:
     (set y (+ (* (+ (* (+ (* (+ (* (+ (* 3 i) i) i) i) i) i) i) i) i) i))
     (set i (+ i 1)))
   i)"""
+
+
+def nested_calls(n: int) -> str:
+    """Counts to n, working out a distance with small functions at each step."""
+    return f"""(set square (fn (x) (* x x)))
+(set add (fn (a b) (+ a b)))
+(set norm (fn (x y z) (add (square x) (add (square y) (square z)))))
+(let (i 0 d 0) (while (< i {n}) (set d (norm i (add i 2) (add i 3))) (set i (add i 1))) i)"""

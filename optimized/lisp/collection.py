@@ -43,7 +43,7 @@ class Collector:
         heap.end = min(heap.used + max(wanted, 0), MAX_CELLS) if self._spare is None else 0
         heap.extend(cells)
         if self._spare:
-            heap.end = heap.limit // STEP + self._spare
+            heap.end = min(heap.limit // STEP + self._spare, MAX_CELLS)
         heap.is_overdrawn = False
         machine.objects_allowed = max(_FEWEST_OBJECTS, len(machine.closures), len(machine.code.nodes))
 

@@ -238,11 +238,11 @@ class Machine:
         return error
 
     def enter(self, closure: Closure, frame: Frame) -> Word:
-        running = closure.template
         self.fuel -= 1
         self.depth += 1
         if self.fuel < 0 or self.depth > MAX_DEPTH:
             self.check_limits()
+        running = closure.template
         self.stack.append(frame)
         running.heat += 1
         if running.heat < self.hot_call or (value := self.jit.call(closure, frame)) is None:

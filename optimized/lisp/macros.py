@@ -36,6 +36,9 @@ def _applies(machine: Machine, kept: Kept, macro: Closure) -> bool:
 
 def _expand(machine: Machine, form: Form, macro: Closure) -> Word:
     """Runs the macro's body. It is paid for meanwhile, and refunded for the caller to pay."""
+    if machine.fuel < 1 or machine.depth >= MAX_DEPTH:
+        # The use is not under way yet.
+        machine.descend()
     running = machine.analysed(macro.template)
     frame = machine.bind_list(macro, machine.heap.cdr(form.word))
     machine.descend()

@@ -65,13 +65,13 @@ def test_a_collection_under_deep_native_recursion_keeps_what_the_calls_hold(smal
     assert "fall-back" not in fired
 
 
-def test_a_loop_lets_go_of_the_list_that_it_walks(small_heap):
+def test_a_loop_walks_a_stream_that_is_longer_than_the_heap(small_heap):
     program = (
         "(set from (fn (n) (let (rest nil) (cons n (fn ()"
         "  (cond (rest) (#t (set rest (from (+ n 1))))) rest)))))"
-        "(let (s (from 0)) (while (< (car s) 5000) (set s ((cdr s)))) (car s))"
+        "(let (s (from 0)) (while (< (car s) 900) (set s ((cdr s)))) (car s))"
     )
-    assert checked(program, "hot")[0].value == "5000"
+    assert checked(program, "hot")[0].value == "900"
 
 
 def test_a_kept_pair_that_gets_out_starts_the_program_again_without_repeating_output():

@@ -34,8 +34,7 @@ COVERED = {
         "(7 nil (2))",
     ),
     "composed closures": (
-        "(set add (fn (n) (fn (x) (+ x n)))) (set o (fn (f g) (fn (x) (f (g x)))))"
-        "((o (add 1) (add 20)) 300)",
+        "(set add (fn (n) (fn (x) (+ x n)))) (set o (fn (f g) (fn (x) (f (g x)))))((o (add 1) (add 20)) 300)",
         "321",
     ),
     "a frame for each pass": (
@@ -170,6 +169,14 @@ def test_a_local_macro_and_a_local_special_form_are_compiled_once_seen():
     fired = checked(program, "hot")[1]
     assert "native-code" in fired
     assert "fall-back" not in fired
+
+
+@pytest.mark.parametrize("tier", ["jit", "hot"])
+@pytest.mark.parametrize("fuel", range(20, 27))
+def test_fuel_runs_out_at_the_same_place_in_calls_leaves_and_macros(tier, fuel):
+    program = "(set id (fn (x) x)) (set m (macro (x) (id x)))"
+    program += "(set f (fn (n) (m (id n)) (f (+ n 1)))) (while 1 (f 0))"
+    assert checked(program, tier, fuel=fuel)[0].kind == "fuel"
 
 
 def test_a_wrong_guess_has_the_code_compiled_again():

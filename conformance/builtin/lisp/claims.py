@@ -127,6 +127,15 @@ CLAIMS = (
         metrics=("time",),
     ),
     Claim(
+        "lisp-leaf-inlining",
+        "Inlining short closures makes a loop of nested calls at least 1.3 times as fast",
+        "lisp",
+        Workload("nested calls", workloads.nested_calls, lambda n, printed: printed == f"{n:g}"),
+        sizes=(5_000_000, 10_000_000, 20_000_000),
+        bound=Speedup(1.3, over="optimized", without=("leaf-inlining",)),
+        metrics=("time",),
+    ),
+    Claim(
         "lisp-closure-memory",
         "Short-lived closures take constant memory",
         "lisp",

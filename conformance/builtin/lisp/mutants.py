@@ -210,6 +210,16 @@ MUTANTS = (
         tier=GC,
     ),
     Mutant(
+        "lisp-inlined-closure-sees-caller",
+        "a closure that is inlined sees the local variables of its caller",
+        f"{_NATIVE}.leaf_inlining",
+        old="builder.frames = [Locals(",
+        new="builder.frames = [*frames, Locals(",
+        witness="(set v 1) (set g (fn () v)) ((fn (v) (g)) 2)",
+        culprit="leaf-inlining",
+        tier=JIT,
+    ),
+    Mutant(
         "lisp-apply-drops-an-argument",
         "apply gives a rest parameter the list from one place too far",
         f"{_NATIVE}.adapters",

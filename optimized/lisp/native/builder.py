@@ -73,6 +73,8 @@ class Builder:
         self.inlining: list[Any] = []
         """The kinds of the closures whose bodies are being written in place of a call."""
         self.makes_calls = False
+        self.closure_calls = 0
+        """Direct calls of closures that have frames of their own."""
         self.loops = self.accesses = self.barriers = 0
         """Counts of loops, of uses of variables in memory, and of places after which memory is unknown."""
         self.points = points
@@ -168,7 +170,9 @@ class Builder:
         if not point.label:
             point.label = self.label()
             words = [f", double {value.text}" for value in point.unknown()]
-            call = f"call {'preserve_allcc ' * self.optimize}void {helpers.address('save_rarely' if self.optimize else 'save')}(ptr %state, i64 {len(self.points)}, i64 {point.fuel}"
+            save = helpers.address("save_rarely" if self.optimize else "save")
+            call = f"call {'preserve_allcc ' * self.optimize}void {save}"
+            call += f"(ptr %state, i64 {len(self.points)}, i64 {point.fuel}"
             self.points.append(point)
             self.exits.append(f"{point.label}:")
             for start in range(0, len(words) or 1, runtime.CHUNK):
