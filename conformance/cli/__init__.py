@@ -17,14 +17,14 @@ from twinrun.model.errors import TwinrunError, UsageError, unexpected
 # Each is the module of that name, imported only when it runs.
 _COMMANDS = {
     "init": "Write settings for two commands that should agree, and try them.",
-    "check": "Compare engines on generated programs: the gate.",
-    "fuzz": "Run a campaign for a time budget, going on past findings.",
+    "check": "Compare an engine with the reference on generated programs.",
+    "fuzz": "Do so for a set time, to find rare bugs.",
     "diff": "Compare engines on your programs, saved findings or a public suite.",
     "eval": "Run one program on one engine.",
     "generate": "Write cases with their expected outcomes.",
-    "bench": "Measure the claims about growth and speed, or gate a change on them.",
-    "mutants": "Plant bugs, and measure how fast they are caught.",
-    "report": "Merge and render saved results.",
+    "bench": "Catch a slowdown, or check claims about speed.",
+    "mutants": "Plant bugs in the built-in engines, and see whether they are caught.",
+    "report": "Merge saved results into one report.",
     "list": "Show languages, features, engines, switches and claims.",
 }
 
@@ -51,9 +51,9 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="twinrun")
 def twinrun() -> None:
-    """Find the smallest program on which an engine and its reference disagree.
+    """Find a small program on which an engine and its reference disagree.
 
-    Exit status: 0 passed; 1 a finding, a failed gate or a failed program; 2 bad usage or a rejected input;
+    Exit status: 0 passed; 1 a finding, a slowdown or another failure; 2 bad usage or a refused file;
     3 an engine could not start, or twinrun failed; 130 interrupted.
     """
 

@@ -33,19 +33,19 @@ from twinrun.runner.scheduler import Conclusion
     "--claims",
     metavar="py:FILE:NAME",
     multiple=True,
-    help="Your own claims, for the built-in ones. Repeatable.",
+    help="Your own claims, in place of the built-in ones. Repeatable.",
 )
 @click.option(
-    "--quick", is_flag=True, help="Judge only counts of work, at small sizes: fast and deterministic."
+    "--quick", is_flag=True, help="Time nothing: judge the engine's counts of operations, at small sizes."
 )
 @click.option(
     "--record", is_flag=True, help=f"With --quick, save the counts in {COUNTS_FILE} for later runs."
 )
 @click.option(
-    "--against", "baseline", metavar="GIT_REF|SPEC", help="Fail if this revision or engine is better."
+    "--against", "baseline", metavar="GIT_REF|SPEC", help="Fail if slower than this revision or engine."
 )
 @click.option("--build", metavar="COMMAND", help="With --against, build each side's copy with this.")
-@click.option("--strict", is_flag=True, help="Fail on an inconclusive verdict too.")
+@click.option("--strict", is_flag=True, help="Fail too if the measurements are inconclusive.")
 @setting_options("engine", "reference", "without", "jobs", "timeout", "memory", "out")
 def command(
     names: tuple[str, ...],
@@ -57,7 +57,11 @@ def command(
     strict: bool,
     **given: Any,
 ) -> int:
-    """Measure the claims about growth and speed, or gate a change on their workloads."""
+    """Catch a slowdown, or check claims about speed, such as "this takes linear time".
+
+    With --against, it runs the claims' programs on your work tree and on a baseline, and fails if yours is
+    slower. Without, it fails if a claim proves false. `twinrun list` shows the claims.
+    """
     settings = replace(settings_from(given), seed=None)
     if quick and baseline is not None:
         raise UsageError("--quick compares with recorded counts, and cannot go with --against")

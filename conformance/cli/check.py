@@ -31,7 +31,11 @@ from twinrun.runner.targets import targets_of
 @tiers_option
 @click.option("--fail-fast", is_flag=True, help="Stop each engine at its first new finding.")
 def command(names: tuple[str, ...], accept: str | None, fail_fast: bool, tiers: bool, **given: Any) -> int:
-    """Compare engines with the reference: saved findings first, then generated cases and laws."""
+    """Compare an engine with the reference on generated programs, and reduce any that goes wrong.
+
+    The programs that earlier runs saved in the output folder run first. With no LANGUAGE, it checks those
+    of twinrun.toml, or else all the built-in ones.
+    """
     settings = seeded(settings_from(given))
     languages = chosen_languages(names, settings)
     inputs = inputs_from(given, map(find_language, languages))

@@ -31,16 +31,16 @@ _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "u
 @click.argument("more", metavar="[FILE]...", nargs=-1, type=PATH)
 @click.option("--engine", "spec", metavar="SPEC", help="As for `check`. [default: optimized]")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
-@click.option("--show", "view", metavar="VIEW", help="Print one of the language's views instead; see `list`.")
-@click.option("--timeout", type=float, metavar="SECONDS", help="[default: none]")
+@click.option("--show", "view", metavar="VIEW", help="Print a view, such as the compiled code, and do not run; see `list`.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="Stop it after this long. [default: never]")
 @setting_options("without", "include", "memory")
 @input_options
 def command(
     path: Path, more: tuple[Path, ...], spec: str | None, as_json: bool, view: str | None, **given: Any
 ) -> int:
-    """Run one program on one engine, with no limit on fuel or time unless asked. FILE may be -.
+    """Run one program on one engine, with no limit on steps or time unless you set one.
 
-    A Rego policy may also be several files, a folder or a bundle.
+    FILE may be - for standard input. A Rego policy may also be several files, a folder or a bundle.
     """
     settings = replace(settings_from(given), without=given["without"])
     named = given["language"] and resolve_names([given["language"]], settings.languages)[0]

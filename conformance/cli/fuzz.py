@@ -31,11 +31,11 @@ from twinrun.runner.targets import targets_of
 
 @click.command("fuzz")
 @click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
-@click.option("--time", type=float, metavar="SECONDS", help=f"The budget. [default: {Settings.time:g}]")
+@click.option("--time", type=float, metavar="SECONDS", help=f"How long. [default: {Settings.time:g}]")
 @click.option(
-    "--examples", type=int, metavar="N", help="Stop after this many cases a language, in place of a time."
+    "--examples", type=int, metavar="N", help="Run this many cases of each language, however long it takes."
 )
-@click.option("--shard", metavar="I/N", default="1/1", help="Take the Ith of N shares of the cases, from 1.")
+@click.option("--shard", metavar="I/N", default="1/1", help="Run only the Ith of N shares of the cases, as in 1/4.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option(
     "--resume", is_flag=True, help="Go on with the campaign in the output folder, even a finished one."
@@ -53,7 +53,10 @@ def command(
     tiers: bool,
     **given: Any,
 ) -> int:
-    """Compare engines on seeded cases until the time is up. A campaign that was cut short resumes."""
+    """Compare an engine with the reference until the time is up, going on past findings.
+
+    Such a run is a campaign. If it is cut short, the same command resumes it.
+    """
     settings = settings_from(given)
     examples = given["examples"]
     seconds = float("inf") if examples and given["time"] is None else settings.time

@@ -21,14 +21,14 @@ from twinrun.runner.scheduler import Conclusion
 @click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
 @click.option("--only", metavar="ID", multiple=True, help="Plant just this bug. Repeatable.")
 @click.option(
-    "--examples", type=int, default=10 * FULL_SIZE, show_default=True, metavar="N", help="Cases a bug."
+    "--examples", type=int, default=10 * FULL_SIZE, show_default=True, metavar="N", help="The most cases to try on each bug."
 )
 @click.option(
     "--timeout", type=float, default=2.0, show_default=True, metavar="SECONDS", help="For one case."
 )
 @setting_options("seed", "jobs", "reduce_time", "out")
 def command(names: tuple[str, ...], only: tuple[str, ...], **given: Any) -> int:
-    """Plant each catalogued bug in a copy of the optimized engine, and hunt it with generated cases alone."""
+    """Plant bugs in copies of the built-in engines, one at a time, and see whether `check` catches them."""
     settings = seeded(
         replace(
             settings_from(given),

@@ -24,15 +24,16 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "engine": {
         "metavar": "SPEC",
         "multiple": True,
-        "help": "A name, py:FILE:NAME, cmd:COMMAND or 'exec:COMMAND {}'. Repeatable. [default: optimized]",
+        "help": "The engine under test: a name, py:FILE:NAME, cmd:COMMAND or 'exec:COMMAND {}'. "
+        "Repeatable. [default: optimized]",
     },
     "reference": {"metavar": "SPEC", "help": "The engine that is taken to be right. [default: reference]"},
     "without": {"metavar": "SWITCH", "multiple": True, "help": "Turn an optimization off. Repeatable."},
-    "skip": {"metavar": "FEATURE", "multiple": True, "help": "Treat a feature as unsupported. Repeatable."},
+    "skip": {"metavar": "FEATURE", "multiple": True, "help": "Leave out a feature of the language; see `list`. Repeatable."},
     "include": {
         "metavar": "FEATURE",
         "multiple": True,
-        "help": "Give a newer feature, or all, to an engine that does not declare it. Repeatable.",
+        "help": "Use a feature that came after twinrun's first release, or `all` of them. Repeatable.",
     },
     "corpus": {
         "type": PATH,
@@ -41,32 +42,32 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "help": "Make cases from your own programs. Repeatable.",
     },
     "grammar": {"type": PATH, "metavar": "FILE", "help": "Make cases from a Lark grammar."},
-    "extension": {"metavar": ".EXT", "help": "Of programs in text. [default: the commonest in the corpus]"},
+    "extension": {"metavar": ".EXT", "help": "Of your programs, in the language `text`. [default: the commonest in the corpus]"},
     "mask": {
         "metavar": "PATTERN",
         "multiple": True,
-        "help": "Ignore what matches in raw output. Repeatable.",
+        "help": "In `text`, ignore output that matches this regular expression. Repeatable.",
     },
-    "unordered": {"is_flag": True, "default": None, "help": "Ignore the order of the lines of raw output."},
-    "examples": {"type": int, "metavar": "N", "help": f"Cases a language. [default: {Settings.examples}]"},
+    "unordered": {"is_flag": True, "default": None, "help": "In `text`, ignore the order of the output's lines."},
+    "examples": {"type": int, "metavar": "N", "help": f"How many programs to generate for each language. [default: {Settings.examples}]"},
     "seed": {"type": int, "metavar": "N", "help": "Repeat a run. [default: a new one]"},
     "jobs": {"type": int, "metavar": "N", "help": "Worker processes. [default: one a core]"},
     "timeout": {
         "type": float,
         "metavar": "SECONDS",
-        "help": f"For one case. [default: {Settings.timeout:g}]",
+        "help": f"The time limit for one program. [default: {Settings.timeout:g}]",
     },
     "memory": {
         "type": int,
         "metavar": "MIB",
-        "help": f"For each foreign engine; 0 for no limit. [default: {Settings.memory}]",
+        "help": f"The limit for each engine that is not built in; 0 for none. [default: {Settings.memory}]",
     },
     "reduce_time": {
         "type": float,
         "metavar": "SECONDS",
         "help": f"For reducing one finding. [default: {REDUCE_TIME:g}, and {HANG_REDUCE_TIME:g} for a hang]",
     },
-    "known": {"type": PATH, "metavar": "FILE", "help": "The known findings. [default: twinrun-known.toml]"},
+    "known": {"type": PATH, "metavar": "FILE", "help": "Accepted findings, which do not fail the run. [default: twinrun-known.toml]"},
     "out": {"type": PATH, "metavar": "DIR", "help": f"The output folder. [default: {Settings.out}]"},
 }
 
@@ -97,8 +98,8 @@ _INPUTS: dict[str, dict[str, Any]] = {
     "data": {"type": PATH, "metavar": "FILE", "help": "The data document, in JSON or YAML."},
     "query": {"help": "What to ask of a policy. [default: its package]"},
     "encoding": {"metavar": "NAME", "help": "Of files that are neither UTF-8 nor UTF-16, such as cp1252."},
-    "option": {"metavar": "NAME=VALUE", "multiple": True, "help": "One of the language's own; see `list`."},
-    "language": {"metavar": "NAME", "help": "[default: by the file's extension]"},
+    "option": {"metavar": "NAME=VALUE", "multiple": True, "help": "An option of the language; see `list`."},
+    "language": {"metavar": "NAME", "help": "The files' language. [default: by their extension]"},
     "fuel": {"type": click.IntRange(1), "metavar": "N", "help": "The limit on a program's steps or rows."},
 }
 
@@ -129,7 +130,7 @@ tiers_option = click.option(
     help="Print a line for each tier of an engine, such as its interpreter and its JIT.",
 )
 accept_option = click.option(
-    "--accept", metavar="REASON", help="Add this run's findings to the known-findings file, with this reason."
+    "--accept", metavar="REASON", help="Record this run's findings as known, so that they stop failing runs."
 )
 
 
