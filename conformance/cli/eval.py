@@ -31,7 +31,12 @@ _EXIT_STATUS = {"ok": 0, "error": 1, "limit": 1, "timeout": 1, "rejected": 2, "u
 @click.argument("more", metavar="[FILE]...", nargs=-1, type=PATH)
 @click.option("--engine", "spec", metavar="SPEC", help="As for `check`. [default: optimized]")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
-@click.option("--show", "view", metavar="VIEW", help="Print a view, such as the compiled code, and do not run; see `list`.")
+@click.option(
+    "--show",
+    "view",
+    metavar="VIEW",
+    help="Print a view, such as the compiled code, and do not run; see `list`.",
+)
 @click.option("--timeout", type=float, metavar="SECONDS", help="Stop it after this long. [default: never]")
 @setting_options("without", "include", "memory")
 @input_options

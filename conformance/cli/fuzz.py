@@ -35,7 +35,9 @@ from twinrun.runner.targets import targets_of
 @click.option(
     "--examples", type=int, metavar="N", help="Run this many cases of each language, however long it takes."
 )
-@click.option("--shard", metavar="I/N", default="1/1", help="Run only the Ith of N shares of the cases, as in 1/4.")
+@click.option(
+    "--shard", metavar="I/N", default="1/1", help="Run only the Ith of N shares of the cases, as in 1/4."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option(
     "--resume", is_flag=True, help="Go on with the campaign in the output folder, even a finished one."

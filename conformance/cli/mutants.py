@@ -21,7 +21,12 @@ from twinrun.runner.scheduler import Conclusion
 @click.argument("names", metavar="[LANGUAGE]...", nargs=-1)
 @click.option("--only", metavar="ID", multiple=True, help="Plant just this bug. Repeatable.")
 @click.option(
-    "--examples", type=int, default=10 * FULL_SIZE, show_default=True, metavar="N", help="The most cases to try on each bug."
+    "--examples",
+    type=int,
+    default=10 * FULL_SIZE,
+    show_default=True,
+    metavar="N",
+    help="The most cases to try on each bug.",
 )
 @click.option(
     "--timeout", type=float, default=2.0, show_default=True, metavar="SECONDS", help="For one case."

@@ -29,7 +29,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     },
     "reference": {"metavar": "SPEC", "help": "The engine that is taken to be right. [default: reference]"},
     "without": {"metavar": "SWITCH", "multiple": True, "help": "Turn an optimization off. Repeatable."},
-    "skip": {"metavar": "FEATURE", "multiple": True, "help": "Leave out a feature of the language; see `list`. Repeatable."},
+    "skip": {
+        "metavar": "FEATURE",
+        "multiple": True,
+        "help": "Leave out a feature of the language; see `list`. Repeatable.",
+    },
     "include": {
         "metavar": "FEATURE",
         "multiple": True,
@@ -42,14 +46,25 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "help": "Make cases from your own programs. Repeatable.",
     },
     "grammar": {"type": PATH, "metavar": "FILE", "help": "Make cases from a Lark grammar."},
-    "extension": {"metavar": ".EXT", "help": "Of your programs, in the language `text`. [default: the commonest in the corpus]"},
+    "extension": {
+        "metavar": ".EXT",
+        "help": "Of your programs, in the language `text`. [default: the commonest in the corpus]",
+    },
     "mask": {
         "metavar": "PATTERN",
         "multiple": True,
         "help": "In `text`, ignore output that matches this regular expression. Repeatable.",
     },
-    "unordered": {"is_flag": True, "default": None, "help": "In `text`, ignore the order of the output's lines."},
-    "examples": {"type": int, "metavar": "N", "help": f"How many programs to generate for each language. [default: {Settings.examples}]"},
+    "unordered": {
+        "is_flag": True,
+        "default": None,
+        "help": "In `text`, ignore the order of the output's lines.",
+    },
+    "examples": {
+        "type": int,
+        "metavar": "N",
+        "help": f"How many programs to generate for each language. [default: {Settings.examples}]",
+    },
     "seed": {"type": int, "metavar": "N", "help": "Repeat a run. [default: a new one]"},
     "jobs": {"type": int, "metavar": "N", "help": "Worker processes. [default: one a core]"},
     "timeout": {
@@ -67,7 +82,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "metavar": "SECONDS",
         "help": f"For reducing one finding. [default: {REDUCE_TIME:g}, and {HANG_REDUCE_TIME:g} for a hang]",
     },
-    "known": {"type": PATH, "metavar": "FILE", "help": "Accepted findings, which do not fail the run. [default: twinrun-known.toml]"},
+    "known": {
+        "type": PATH,
+        "metavar": "FILE",
+        "help": "Accepted findings, which do not fail the run. [default: twinrun-known.toml]",
+    },
     "out": {"type": PATH, "metavar": "DIR", "help": f"The output folder. [default: {Settings.out}]"},
 }
 
