@@ -110,7 +110,7 @@ def shaped(found: Traced, keys: list[Value]) -> Inputs:
 
 
 def resized(holder: Traced) -> Inputs:
-    """With one member more or less, or none."""
+    """With one member more or less, with none, or with the last like the first."""
     value, keys = holder.value, keys_of(holder.value)
     if not keys:
         return holder.wish((fresh(value),), ())
@@ -120,6 +120,7 @@ def resized(holder: Traced) -> Inputs:
         put(value, new, last),
         put(value, new, samples.sibling(last)),
         put(value, keys[0], UNDEFINED),
+        put(value, keys[-1], under(value, keys[0])),
         () if isinstance(value, tuple) else Obj(),
     )
 
