@@ -23,6 +23,7 @@ TRANSLATED = [
     "p(sum X : e(X, _), count : e(9, _)). q(min X : e(9, X)).",
     "p(X) :- 3 = max Y : e(X, Y).",
     "p(0). p(-2147483648). n(0). n(-2147483648). r(Y) :- n(Y), p(-Y), p(Y * 2). p(X) :- r(X).",
+    "p(Y) :- e(_, Y), 2147483645 <= Y, Y <= 2147483647.",
     "p(range(4, 1), range(0, 5, 2), range(1, 2, 0)).",
     "p(cat(X, X), strlen(X)) :- s(X), match('a.*', X).",
     "p(X, Y) :- s(X), s(Y), X < Y.",

@@ -99,7 +99,7 @@ class _Printer:
             case Absence(atom):
                 return f"not {self._condition(atom)}"
             case Comparison(op, left, right):
-                return f"{term(left)} {op} {term(right)}"
+                return f"{self._side(left)} {op} {self._side(right)}"
             case Matching(pattern, text, wanted):
                 return f"@matches({term(pattern)},{term(text)}) = {int(wanted)}"
             case Enumeration(name, start, stop, step):
@@ -129,6 +129,11 @@ class _Printer:
             case Operation(op, args):
                 return f"@{op}({','.join(map(self._term, args))})"
         return "_"
+
+    def _side(self, term: Term) -> str:
+        """Two bounds become an interval, which the grounder never leaves if it reaches the largest number."""
+        is_large = isinstance(term, Constant) and isinstance(term.value, int) and abs(term.value) > 1 << 30
+        return f"@opaque({self._term(term)})" if is_large else self._term(term)
 
     def _unsolvable(self, term: str) -> str:
         """The grounder solves linear terms for their variable. Where they wrap, that is wrong or fatal."""
