@@ -80,6 +80,8 @@ class _Derivation:
             is_top = not self._statements
             most = max(1 + is_top, room // _STATEMENT_ROOM)
             count = choices.between((most + 1) // 2, most)
+            if goal and (definitions := self._definitions(goal, rule)):
+                self._item(rule, min(room, _STATEMENT_ROOM), parent, choices.pick(definitions))
             for left in reversed(range(count)):
                 share = min(room, room * choices.pick((2, 1, 2, 4)) // (2 * count))
                 self._item(rule, share, parent, None if left else goal)
@@ -90,6 +92,18 @@ class _Derivation:
             count = len(choices.many(lambda: None, 1, min(3, room // max(1, grammar.least(rule))), 0.3))
             for left in reversed(range(count)):
                 self._item(rule, room // count, parent, None if left else goal)
+
+    def _definitions(self, goal: Alternative, rule: str) -> list[Alternative]:
+        """The statements that introduce a function, if the goal calls one and there is none yet."""
+        plans = self._bindings.plans
+        calls = plans[goal].calls.intersection(plans[goal].uses)
+        lacking = {goal.symbols[place] for place in calls if not self._usable(goal, place)}
+        return [
+            each
+            for each, _ in self._grammar.options(rule)
+            for place, binder in plans[each].binders.items()
+            if binder.is_exported and place in plans[each].calls and each.symbols[place] in lacking
+        ]
 
     def _item(self, rule: str, room: int, parent: Alternative | None, goal: Alternative | None) -> None:
         grammar = self._grammar

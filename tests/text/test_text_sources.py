@@ -1,5 +1,6 @@
 """Programs from examples and from grammars, and their reduction."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -45,7 +46,9 @@ def test_derived_programs_are_of_the_grammar_and_cover_it():
     parser = Parser(twinrun.Source(GRAMMAR.read_text()))
     deriver, used = Deriver(Grammar(parser), Risks()), set()
     for seed in range(100):
-        assert reference(deriver.generate(SeededChoices(seed), 20, 1)).status != "rejected"
+        text = deriver.generate(SeededChoices(seed), 20, 1)
+        assert reference(text).status != "rejected"
+        assert set(re.findall(r"\b([fghk])\(", text)) <= set(re.findall(r"fn (\w)", text)), text
         used.update(deriver.last[1])
     assert used == set(deriver.grammar.alternatives)
 
