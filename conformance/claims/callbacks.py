@@ -28,7 +28,7 @@ def misfit(function: object, *arguments: str) -> str:
 
 def raised(error: BaseException) -> str:
     """The error, and the line of the user's function at which it arose. Call it where that was called."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
+    frames = traceback.extract_tb(error.__traceback__)[2:]  # after the caller and the watchdog
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
     return f"raised {type(error).__name__}{place}" + (f": {error}" if str(error) else "")

@@ -16,9 +16,13 @@ from twinrun.engines.wire import outcome_from_json
 from twinrun.languages.files import read_source
 from twinrun.languages.source import Inputs
 from twinrun.model.claim import Claim
-from twinrun.model.errors import UsageError
+from twinrun.model.errors import Endless, UsageError
 from twinrun.model.settings import Settings
 from twinrun.model.verdict import brief
+from twinrun.processes import watchdog
+
+_PATIENCE = 6
+"""Times that with a generator, since workloads are large."""
 
 
 class Exercise:
@@ -30,6 +34,7 @@ class Exercise:
         self._right: dict[int, list[str]] = {}
         self._traced: dict[tuple[str, int], float] = {}
         self._seeds = 0
+        self._patience = _PATIENCE * settings.patience
         self.answers: dict[tuple[str, int], str] = {}
         """The last outcome of each contender at each size, as JSON text."""
 
@@ -86,8 +91,10 @@ class Exercise:
         else:
             value = json.loads(outcome)["value"]
             try:
-                said = check(size, value)
+                said = watchdog.within(self._patience, check, size, value)
                 fault = "" if said else brief(json.dumps(value))
+            except watchdog.Expired:
+                raise self._endless(f"the workload's check at n = {size:,}") from None
             except (Exception, SystemExit) as error:
                 # Either may be at fault: an answer of the wrong shape makes a sound check raise.
                 raise WrongAnswer(
@@ -118,7 +125,9 @@ class Exercise:
     def _source(self, size: int) -> str:
         call = f"the workload's build({size})"
         try:
-            case = self.claim.workload.build(size)
+            case = watchdog.within(self._patience, self.claim.workload.build, size)
+        except watchdog.Expired:
+            raise self._endless(call) from None
         except (Exception, SystemExit) as error:
             raise UsageError(f"{call} {raised(error)}") from None
         with suppress(Exception):
@@ -127,6 +136,9 @@ class Exercise:
         raise UsageError(
             f"{call} must return source text or a case of {self._language.name}, not {reprlib.repr(case)}"
         )
+
+    def _endless(self, what: str) -> Endless:
+        return Endless(f"{what} did not end within {self._patience:g} s; --timeout gives it longer")
 
 
 class WrongAnswer(RunFailed):

@@ -20,6 +20,7 @@ from twinrun.cli.options import chosen_languages, command_line, setting_options,
 from twinrun.model.claim import Claim
 from twinrun.model.errors import EngineStartError, TwinrunError, UsageError
 from twinrun.model.settings import Settings
+from twinrun.processes import watchdog
 from twinrun.processes.pool import perform_all
 from twinrun.reports.model import FORMAT, ClaimResult, Report
 from twinrun.runner.invocation import Recorder
@@ -114,9 +115,13 @@ def _run(
     def status() -> str:
         return f"measuring {claims[shown].id} ({len(done)} of {len(claims)} done)"
 
+    def watched(claim: Claim) -> ClaimResult:
+        watchdog.start(stuck_after=60 * settings.patience)
+        return measure(claim)
+
     ticker.announce(status())
     try:
-        with closing(perform_all(measure, claims, settings.workers)) as performed:
+        with closing(perform_all(watched, claims, settings.workers)) as performed:
             for index, result in performed:
                 if isinstance(result, ClaimResult):
                     measured |= bool(result.series or result.problems)

@@ -235,3 +235,18 @@ def test_each_language_has_well_formed_claims_that_are_named_after_it(language):
 def test_another_engine_gets_only_the_claims_that_need_none_of_our_switches():
     claims = aimed(claims_of("unify"), Settings(engine=("swipl",)), alone=False)
     assert {(claim.id.rpartition("-")[0], claim.engine) for claim in claims} == {("unify-linear", "swipl")}
+
+
+def test_a_check_that_hangs_is_named(monkeypatch):
+    monkeypatch.setattr(Settings, "patience", 0.05)
+    write_project(check="lambda n, state: __import__('time').sleep(600)")
+    ran = CliRunner().invoke(bench.command, ["--quick"], standalone_mode=False)
+    assert (ran.return_value, "check at n = 10 did not end" in ran.output) == (3, True)
+
+
+def test_a_named_engine_is_measured(tmp_path):
+    write_project("mine")
+    with open("twinrun.toml", "a") as settings:
+        settings.write('engines.mine.spec = "py:engine.py:run"\n')
+    ran = twinrun(tmp_path, "bench", "--quick")
+    assert (ran.status, ran.report["claims"][0]["verdict"]) == (0, "confirmed")
