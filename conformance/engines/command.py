@@ -3,7 +3,6 @@
 import json
 import os
 import shlex
-import tempfile
 import time
 from typing import Any
 
@@ -48,7 +47,6 @@ class CommandEngine(ResidentEngine):
         self._words = split_command(spec)
         self._memory = memory
         self._requests = 0
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._hello = {"op": "hello", "protocol": PROTOCOL, "language": language.name}
         self.start_timeout = max(10.0, timeout)
         self.advice = (
@@ -60,16 +58,9 @@ class CommandEngine(ResidentEngine):
     def launch(self) -> Child:
         if not self.language.raw:
             return spawn(self.name, self._words, self._memory)
-        self._scratch = self._scratch or tempfile.TemporaryDirectory(None, "twinrun-", None, True)
         command = Anchored(self._words)
-        with command.entered(self._scratch.name):
+        with command.entered(self.scratch()):
             return spawn(self.name, command.words, self._memory)
-
-    def close(self) -> None:
-        super().close()
-        if self._scratch is not None:
-            self._scratch.cleanup()
-            self._scratch = None
 
     def greet(self, child: Child, deadline: float) -> Declaration:
         child.send(_line(self._hello))

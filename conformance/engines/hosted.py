@@ -1,11 +1,13 @@
 """A Python evaluator in a forked child: users' functions, adapters, and tiers that run machine code."""
 
+import os
 import pickle
 import sys
 import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, BinaryIO
 
 from twinrun.engines.base import Evaluator, evaluate_safely
@@ -37,7 +39,8 @@ class HostedEngine(ResidentEngine):
         self.started()
 
     def launch(self) -> Child:
-        return Child.fork(self._serve, self._memory)
+        folder = self.scratch() if self.language.raw and not self.built_in else None
+        return Child.fork(partial(self._serve, folder), self._memory)
 
     def greet(self, child: Child, deadline: float) -> Declaration:
         greeting: Declaration | str = receive(child, deadline)
@@ -54,7 +57,7 @@ class HostedEngine(ResidentEngine):
         outcome, context.fired, context.work = receive(child, time.monotonic() + timeout)
         return outcome if isinstance(outcome, Outcome) else outcome_from_json(self.language, case, outcome)
 
-    def _serve(self, requests: BinaryIO, replies: BinaryIO) -> None:
+    def _serve(self, folder: str | None, requests: BinaryIO, replies: BinaryIO) -> None:
         try:
             evaluate, declaration = self._load()
         except TwinrunError as error:
@@ -62,6 +65,9 @@ class HostedEngine(ResidentEngine):
         except Exception as error:
             traceback.print_exception(error, limit=-3)
             return reply(replies, f"loading it raised {type(error).__name__}")
+        if folder is not None:
+            sys.path[:] = map(os.path.abspath, sys.path)
+            os.chdir(folder)
         reply(replies, declaration)
         with headroom():
             for case, source, without, fuel in incoming(requests):

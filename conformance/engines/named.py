@@ -14,6 +14,8 @@ from twinrun.model.named import NamedEngine
 from twinrun.model.verdict import brief
 
 _MOST_PROCESSES = 8
+_FAULTS = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE")
+"""No way to refuse a program, as an abort may be."""
 
 
 class SettingsEngine(Engine):
@@ -44,7 +46,7 @@ class SettingsEngine(Engine):
         if line := _matching(self._definition.crash, outcome.stderr):
             kind = outcome.kind if outcome.status == "crash" else "crash"
             return Outcome("crash", kind=kind, message=line, stderr=outcome.stderr)
-        if line := _matching(self._definition.rejected, outcome.stderr):
+        if outcome.kind not in _FAULTS and (line := _matching(self._definition.rejected, outcome.stderr)):
             kind = outcome.kind if self.language.raw and outcome.kind else UNKNOWN_ERROR
             output = outcome.output if self.language.raw else ""
             return Outcome("rejected", kind=kind, message=line, output=output, stderr=outcome.stderr)

@@ -25,9 +25,9 @@ UNKNOWN_ERROR = "unknown"
 """The kind of an error that is known only by its exit status."""
 
 # Runtimes catch their own faults, and then end with the status of an ordinary error.
+FAULT = re.compile(r"Segmentation (fault|violation)|Bus error|Illegal instruction|core dumped|\w+Sanitizer")
 _CRASH = re.compile(
-    r"Segmentation (fault|violation)|Floating.point (arithmetic )?exception|Bus error|Illegal instruction"
-    r"|core dumped|SIG(SEGV|ABRT|BUS|FPE|ILL)\b|\w+Sanitizer|Assertion .*failed|Assertion failed"
+    rf"{FAULT.pattern}|Floating.point (arithmetic )?exception|SIG(SEGV|ABRT|BUS|FPE|ILL)\b|Assertion .*failed"
     r"|terminate called|panicked at|^panic: |^fatal error: |^Fatal Python error|^Exception in thread"
     r"|^Traceback \(most recent call last\)",
     re.MULTILINE,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from twinrun.engines.command import spawn
-from twinrun.engines.oneshot import OneShotEngine, died
+from twinrun.engines.oneshot import FAULT, OneShotEngine, died
 from twinrun.engines.resident import failed
 from twinrun.engines.scratch import Anchored
 from twinrun.languages.context import Context
@@ -51,7 +51,9 @@ class RawEngine(OneShotEngine):
         if child.status == 0:
             return Outcome("ok", text, stderr=stderr)
         self.check_script(stderr)
-        if child.status is None or child.status < 0:
+        # A traceback or a failed assertion may be the program's own error. So may words that it holds.
+        fault = FAULT.search(stderr)
+        if child.status is None or child.status < 0 or (fault and fault[0] not in self.language.show(case)):
             return replace(died(child), stderr=stderr)
         kind = f"{EXIT_STATUS}{child.status}"
         return Outcome("error", kind=kind, message=_reason(stderr), output=text, stderr=stderr)

@@ -1,5 +1,6 @@
 """An engine in a long-lived child process, which is replaced after it fails."""
 
+import tempfile
 import time
 from abc import abstractmethod
 from dataclasses import replace
@@ -25,6 +26,7 @@ class ResidentEngine(Engine):
     advice = ""
     """What to try when it does not start."""
     _child: Child | None = None
+    _scratch: tempfile.TemporaryDirectory[str] | None = None
 
     @abstractmethod
     def launch(self) -> Child: ...
@@ -66,6 +68,14 @@ class ResidentEngine(Engine):
 
     def close(self) -> None:
         self._drop(0.5)
+        if self._scratch is not None:
+            self._scratch.cleanup()
+            self._scratch = None
+
+    def scratch(self) -> str:
+        """A folder for the engine of a raw language, which lasts until it is closed."""
+        self._scratch = self._scratch or tempfile.TemporaryDirectory(None, "twinrun-", None, True)
+        return self._scratch.name
 
     def _drop(self, grace: float) -> None:
         child, self._child = self._child, None
