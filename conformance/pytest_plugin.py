@@ -34,20 +34,8 @@ def twinrun_check(request: pytest.FixtureRequest) -> Callable[..., Result]:
     # A folder for each test, so that pytest-xdist's workers never share one.
     words = re.findall(r"[A-Za-z0-9_]+", request.node.name[:60])
     folder = "-".join([*words, digest([request.node.nodeid])[:6]])
-    names = (
-        "reference",
-        "examples",
-        "seed",
-        "without",
-        "skip",
-        "include",
-        "extension",
-        "mask",
-        "unordered",
-        "timeout",
-        "memory",
-        "reduce_time",
-    )
+    names = ["reference", "examples", "seed", "without", "skip", "include", "extension", "mask", "unordered"]
+    names += ["timeout", "memory", "reduce_time"]
     defaults = {name: getattr(settings, name) for name in names}
     defaults |= {"known": known if settings.known or known.exists() else None}
     defaults |= {"engines": {engine.name: engine for engine in settings.engines}}

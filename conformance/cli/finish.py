@@ -54,4 +54,8 @@ def _accept(report: Report, settings: Settings, reason: str) -> list[str]:
     append_known(path, new.values(), reason)
     for finding in (finding for run in report.runs for finding in run.findings if not finding.known):
         finding.known, finding.reason = True, reason
-    return [f"\nadded to {path}: {', '.join(name for _, name in new)}"]
+    return [f"\nadded to {path}: {', '.join(name for _, name in new)}"] + [
+        f"{finding.id} is flaky, so its entry covers only that program; --skip can avoid the others"
+        for _, _, finding in new.values()
+        if finding.flaky
+    ]

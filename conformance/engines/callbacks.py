@@ -3,6 +3,7 @@
 import inspect
 import pickle
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -37,7 +38,7 @@ def guarded(language: Language[Any], seconds: float = float("inf")) -> Language[
             try:
                 return watchdog.within(seconds, function, *given)
             except watchdog.Expired:
-                raise Endless(f"{name} did not end within {seconds:g} s") from None
+                raise Endless(f"{name} did not end within {seconds:g} s; --timeout gives it longer") from None
             except TypeError:
                 check_arguments(name, function, arguments)
                 raise
@@ -78,7 +79,12 @@ def check_arguments(name: str, function: Callable[..., Any], arguments: str) -> 
 
 def own_copy(language: Language[Any], case: Any) -> Any:
     """A case that an engine may change as it likes. What is saved and replayed must be what it was given."""
-    try:
-        return case if language.immutable else pickle.loads(pickle.dumps(case))
-    except (RecursionError, pickle.PicklingError, AttributeError, TypeError):
+    if language.immutable:
+        return case
+    with suppress(Exception):
+        # A copy of an interned symbol or a sentinel is another one, and only the parser knows the first.
+        if (copy := pickle.loads(pickle.dumps(case))) == case:
+            return copy
+    with suppress(Exception):
         return language.parse(Source(language.show(case)), Inputs())
+    return case

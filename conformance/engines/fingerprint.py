@@ -13,12 +13,15 @@ from twinrun.engines.command import split_command
 from twinrun.engines.loading import split_spec
 from twinrun.engines.registry import LanguageSpec, find_language
 from twinrun.engines.specs import EngineSpec, spec_name
+from twinrun.languages.source import Inputs
 from twinrun.model.settings import Settings
 
 _OURS = ("languages", "reference", "optimized", "generators")
 
 
-def fingerprint(language: LanguageSpec, engines: Iterable[EngineSpec], settings: Settings) -> str:
+def fingerprint(
+    language: LanguageSpec, engines: Iterable[EngineSpec], settings: Settings, inputs: Inputs
+) -> str:
     """A digest of the files that the specs name, the Python files beside them, the settings and our code."""
     peers = {peer.name: peer.requires for peer in find_language(language).peers}
     engines = list(engines)
@@ -26,12 +29,14 @@ def fingerprint(language: LanguageSpec, engines: Iterable[EngineSpec], settings:
     engines = [spec for spec in engines if not settings.named(spec)] + [each.expanded()[0] for each in named]
     paths = [path for spec in engines for path in _files(peers.get(spec_name(spec), spec_name(spec)))]
     paths += _files(language) if isinstance(language, str) and language.startswith("py:") else ()
-    paths += [path for top in settings.sources for path in (top, *sorted(top.rglob("*")))]
+    sources = [*settings.sources, *filter(None, [inputs.facts, inputs.input, inputs.data])]
+    paths += [path for top in sources for path in (top, *sorted(top.rglob("*")))]
     for package in _OURS:
         found = find_spec(f"twinrun.{package}")
         paths += sorted(Path(found.origin).parent.rglob("*.py")) if found and found.origin else ()
     digest = hashlib.sha256()
-    for setting in (*named, *settings.mask, *filter(None, [settings.unordered, settings.extension])):
+    options = [settings.unordered, settings.extension, inputs.query, inputs.options]
+    for setting in (*named, *settings.mask, *filter(None, options)):
         digest.update(ascii(setting).encode())
     for path in dict.fromkeys(paths):
         with suppress(OSError), path.open("rb") as file:

@@ -89,6 +89,8 @@ def _replay_command(target: Target, oracle: Oracle, path: str) -> str:
         words += ["--reference", oracle.reference.spec]
     for switch in sorted(oracle.without):
         words += ["--without", switch]
+    for feature in settings.include:
+        words += ["--include", feature] * (feature in ("all", *oracle.engine.language.later))
     if oracle.engine.language.raw:
         words += [f"--mask={mask}" for mask in settings.mask] + ["--unordered"] * settings.unordered
     if settings.timeout != Settings.timeout:

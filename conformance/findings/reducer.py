@@ -11,7 +11,6 @@ from typing import Any
 from twinrun.findings.constructs import uses_of
 from twinrun.generators.reduction import structural_steps
 from twinrun.generators.text.reduction import reduction
-from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.errors import Endless
 from twinrun.model.language import Language
@@ -112,7 +111,8 @@ def _same_fault(oracle: Oracle, like: Fault, text: str) -> Fault | None:
     language = oracle.engine.language
     try:
         case = language.parse(Source(language.show(text)), Inputs())
-    except (Stop, ValueError, SyntaxError):
+        language.features_of(case)
+    except Exception:  # A language that has only met its own programs may raise anything.
         return None
     expected, before = oracle.expect(case), like.expected
     if _differs_in_output(like):
@@ -163,7 +163,7 @@ def _fault_as_saved(oracle: Oracle, like: Fault, case: object, text: str) -> Fau
     language = oracle.engine.language
 
     def fault_of(case: object) -> Fault | None:
-        found = oracle.examine(case, [like.law] if like.law else ())
+        found = oracle.examine(case, like.laws)
         return found if isinstance(found, Fault) and found.signature.kind == like.signature.kind else None
 
     try:
@@ -173,6 +173,7 @@ def _fault_as_saved(oracle: Oracle, like: Fault, case: object, text: str) -> Fau
     if fault_of(case) is None:
         return None
     try:
-        return fault_of(language.parse(Source(text), Inputs()))
-    except (Stop, ValueError, SyntaxError):
+        saved = language.parse(Source(text), Inputs())
+    except Exception:
         return None
+    return fault_of(saved)

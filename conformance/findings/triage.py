@@ -88,14 +88,14 @@ class Triage:
         # Only a case that is reduced can be known, so one that might be is never left to a guess.
         may_guess = likely or not any(cause.known for cause in alike)
         if red and may_guess and (fault.hangs or self._attempts[purse] <= 0):
-            cause = red
+            cause = self.count(oracle, red)
         else:
             budget = self._budget(fault)
-            cause = self._investigate(oracle, fault, origin, first, budget)
+            cause = self.count(oracle, self._investigate(oracle, fault, origin, first, budget))
             self._attempts[purse] -= _REDUCTION_ATTEMPTS - budget.attempts if red and not cause.known else 0
             self._look_behind(oracle, cause, first, origin)
         self._last = first, cause
-        return self.count(oracle, cause)
+        return cause
 
     def record_as_it_is(self, oracle: Oracle, fault: Fault, origin: str) -> Finding:
         """Count a fault that is already reduced."""
@@ -159,16 +159,17 @@ class Triage:
         if not cause.culprit or first.hangs:
             return
         spared = oracle.also_without(cause.culprit)
-        behind = spared.examine(first.case, [first.law] if first.law else ())
+        behind = spared.examine(first.case, first.laws)
         if isinstance(behind, Fault) and not behind.hangs:
             fault = _confirmed(oracle, reduce(spared, behind, self._budget(behind)))
             if fault and (second := self.admit(self.described(oracle, fault, origin))) is not cause:
                 self.count(oracle, second)
 
     def _explanation(self, finding: Finding) -> Finding | None:
-        cause = next(
-            (c for c in sorted(self.causes, key=lambda c: not c.known) if explains(c, finding)), None
-        )
+        def fits(cause: Finding) -> bool:
+            return explains(cause, finding) or (finding.flaky and cause.id == finding.id)
+
+        cause = next(filter(fits, sorted(self.causes, key=lambda cause: not cause.known)), None)
         if cause is None and (crowd := crowded(self.causes, finding)):
             cause = nearest(crowd, finding)
         if cause is not None and not cause.known:

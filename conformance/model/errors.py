@@ -1,6 +1,9 @@
 """Errors that stop a command, each with its exit status."""
 
 import sys
+from pathlib import Path
+
+from twinrun.languages.suggest import suggestion
 
 _NOT_THEIRS = {"twinrun", "__main__", "click", "hypothesis", "lark", "llvmlite", "numpy"}
 _NOT_THEIRS |= sys.stdlib_module_names
@@ -31,6 +34,12 @@ def cannot_start(name: str, problem: str, output: str, advice: str) -> EngineSta
     return EngineStartError(
         f"the engine {name} could not start: {problem}\n  its output:{said or ' none'}\n  try: {advice}"
     )
+
+
+def check_exists(path: Path) -> None:
+    if not path.exists():
+        siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
+        raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
 
 
 def unexpected(error: Exception) -> TwinrunError:

@@ -15,7 +15,7 @@ from twinrun.engines.specs import REFERENCE
 from twinrun.generators.choices import SeededChoices
 from twinrun.languages.context import Context
 from twinrun.languages.outcome import Outcome
-from twinrun.model.errors import TwinrunError, UsageError
+from twinrun.model.errors import TwinrunError
 from twinrun.model.language import Tier
 from twinrun.model.law import Law, NotApplicable, Trial
 from twinrun.model.verdict import AGREE, Verdict, brief, disagree, incomparable
@@ -26,6 +26,8 @@ from twinrun.processes import watchdog
 
 LAW_SEEDS = range(4)
 """A law's choices come from so few seeds that a replay can try them all, and needs only the program."""
+
+STALL = "timed out once, and then answered"
 
 _FINISHED = ("ok", "error", "rejected")
 _FAILED = ("crash", "timeout")
@@ -51,6 +53,10 @@ class Fault:
     @property
     def hangs(self) -> bool:
         return self.signature.kind == "timeout"
+
+    @property
+    def laws(self) -> list[Law[Any]]:
+        return [self.law] if self.law else []
 
 
 class _VariantUnfinished(Exception):
@@ -116,7 +122,10 @@ class Oracle:
         # Raw fuel is time. The engine gets all that there is, so that a hang is a finding.
         context = Context(self.without, fuel=None if self.engine.language.raw else self.fuel)
         if type(case) is Inflated:
-            return case.run(self.engine, context, self._time_for_a_large_case()), context
+            outcome = case.run(self.engine, context, self._time_for_a_large_case())
+            if outcome.status == "timeout" and self.retries:
+                outcome = case.run(self.engine, context, self._time_for_a_large_case())
+            return outcome, context
         if type(case) is Spelled:
             if (read := case.read(self.engine.language)).status != "ok":
                 return read, context
@@ -204,7 +213,7 @@ class Oracle:
             actual = replace(actual, kind=expected.kind)
         try:
             return self.engine.language.compare(case, expected, actual)
-        except UsageError:
+        except TwinrunError:
             raise
         except Exception as error:
             return disagree(
@@ -263,7 +272,7 @@ class Oracle:
 
     def reproduce(self, fault: Fault, case: object) -> Fault | None:
         """The same fault, on another case or once more on its own."""
-        result = self.examine(case, [fault.law] if fault.law else ())
+        result = self.examine(case, fault.laws)
         return result if isinstance(result, Fault) and self.fail_alike(fault, result) else None
 
     def fail_alike(self, one: Fault, other: Fault) -> bool:
@@ -279,7 +288,7 @@ class Oracle:
         )
 
     def is_right_on(self, fault: Fault) -> bool:
-        result = self.examine(fault.case, [fault.law] if fault.law else ())
+        result = self.examine(fault.case, fault.laws)
         return isinstance(result, Verdict) and (result.result == "agree" or fault.expected.status == "limit")
 
     def try_law(

@@ -13,8 +13,7 @@ from twinrun.languages.context import Context
 from twinrun.languages.nesting import headroom
 from twinrun.languages.outcome import Outcome, Stop
 from twinrun.languages.source import Inputs
-from twinrun.languages.suggest import suggestion
-from twinrun.model.errors import UsageError
+from twinrun.model.errors import UsageError, check_exists
 from twinrun.model.known import KnownFinding
 from twinrun.model.language import Corpus, Language
 from twinrun.model.settings import Settings
@@ -88,9 +87,7 @@ def with_corpus(
             f"{language.name} takes no --corpus or --grammar; `twinrun diff` runs your files as they are"
         )
     for path in settings.sources:
-        if not path.exists():
-            siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
-            raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
+        check_exists(path)
     with ExitStack() as stack, headroom():
         started = cache(
             lambda: stack.enter_context(closing(open_engine(reference, language, settings, True)))

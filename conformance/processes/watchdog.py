@@ -25,9 +25,15 @@ class Expired(BaseException):
 def start(stuck_after: float) -> None:
     """Start the alarm. If machine code keeps Python from hearing it for `stuck_after` CPU seconds, die."""
     stuck_after = min(stuck_after, _LONGEST_TIMER)
+    idle = time.monotonic() - time.process_time()
 
     def tick(*_: object) -> None:
+        global _deadline
+        nonlocal idle
         signal.setitimer(signal.ITIMER_PROF, stuck_after)
+        # Time in which the process neither ran nor heard the alarm is the machine's, as when it is paused.
+        before, idle = idle, time.monotonic() - time.process_time()
+        _deadline += max(0.0, idle - before - 2 * _TICK_SECONDS)
         if time.monotonic() > _deadline:
             raise Expired
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from twinrun.findings.triage import Triage
@@ -10,7 +10,7 @@ from twinrun.languages.outcome import Outcome
 from twinrun.model.errors import TwinrunError
 from twinrun.model.verdict import AGREE, Verdict, incomparable
 from twinrun.oracle.inflated import Inflated
-from twinrun.oracle.oracle import LAW_SEEDS, Fault, Oracle, stalled
+from twinrun.oracle.oracle import LAW_SEEDS, STALL, Fault, Oracle, stalled
 from twinrun.oracle.spelled import PRINTED, Spelled, spelled
 from twinrun.oracle.target import Target
 from twinrun.reports.model import Finding, Run
@@ -90,13 +90,18 @@ class Batch:
             actual, was_slow = None, False
             if oracle.is_worth_attempting(expected):
                 started = time.monotonic()
-                actual, context = oracle.attempt(case)
+                # Where the reference gave up, a timeout is no stall, and is not worth a second one.
+                actual, context = (
+                    replace(oracle, retries=False) if expected.status == "limit" else oracle
+                ).attempt(case)
                 tier.seconds += time.monotonic() - started
                 tier.fired.update(context.fired)
                 was_slow = stalled(context)
+                if was_slow and self.target.generates:  # `diff` must give a verdict on every file.
+                    tier.hung_seconds += oracle.timeout * (1 + (actual.status == "timeout"))
             verdict = oracle.judge(case, expected, actual)
             if was_slow and verdict.result == "agree":
-                verdict = incomparable("timed out once, and then answered")
+                verdict = incomparable(STALL)
             if nontrivial is None and verdict.result != "incomparable":
                 nontrivial = expected.status in ("ok", "error") and self.language.nontrivial(case, expected)
             tier.count(verdict, features, size, bool(nontrivial))
@@ -113,7 +118,6 @@ class Batch:
         for tier, result in self.compare(case, tiers):
             if isinstance(result, Fault):
                 faults.append((tier.oracle, result))
-                tier.hung_seconds += 2 * tier.oracle.timeout if result.hangs else 0
             elif isinstance(result, tuple):
                 agreed.append((tier, result))
         if agreed and agreed[0][0] is self.tiers[0] and self.tiers[0].oracle.engine.built_in:
@@ -157,6 +161,8 @@ class Batch:
             run = (tier if self.counts else Tally(tier.oracle)).run(self.triage.findings(tier.oracle))
             if self.counts:
                 run.stream, run.spans = self.stream, [self.span] if self.span[0] < self.span[1] else []
+            for finding in () if self.counts else run.findings:
+                finding.occurrences *= not finding.known  # An entry absorbs only cases that are counted.
             if tier.hung_seconds > _PATIENCE_SECONDS:
                 run.problems = ["stopped early, because so many cases hang; a shorter --timeout gets further"]
             self.result.runs.append(run)

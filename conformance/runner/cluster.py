@@ -29,7 +29,7 @@ class ClusterPool(Pool[Job, BatchResult]):
         except (OSError, ValueError) as error:
             raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._wait = distributed.wait
-        self._pairings = targets
+        self._targets = targets
         self._campaign = uuid.uuid4().hex
         self._running: dict[Any, Job] = {}
         self._threads = self._count_threads()
@@ -43,7 +43,7 @@ class ClusterPool(Pool[Job, BatchResult]):
 
     def submit(self, job: Job) -> None:
         key = f"twinrun-{self._campaign}-{uuid.uuid4().hex}"
-        self._running[self._client.submit(_perform, self._campaign, self._pairings, job, key=key)] = job
+        self._running[self._client.submit(_perform, self._campaign, self._targets, job, key=key)] = job
 
     def wait(self) -> tuple[Job, BatchResult | TwinrunError]:
         try:

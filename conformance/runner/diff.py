@@ -17,9 +17,8 @@ from twinrun.engines.registry import (
 from twinrun.engines.specs import is_foreign
 from twinrun.findings.describe import program_extension
 from twinrun.languages.source import Inputs, Rejected
-from twinrun.languages.suggest import suggestion
 from twinrun.model.digest import digest
-from twinrun.model.errors import UsageError
+from twinrun.model.errors import UsageError, check_exists
 from twinrun.model.settings import Settings
 from twinrun.oracle.target import Target
 from twinrun.reports.merge import combine
@@ -43,9 +42,7 @@ def gather(paths: Sequence[Path], language: str | None, settings: Settings, inpu
         is_foreign(spec, settings) for spec in (*settings.engine, settings.reference)
     )
     for path in paths:
-        if not path.exists():
-            siblings = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
-            raise UsageError(f"there is no file or folder {path}{suggestion(str(path), siblings)}")
+        check_exists(path)
         named = not path.is_dir()
         found: list[tuple[str, Path]] = []
         if named and not all_text:

@@ -16,7 +16,7 @@ from twinrun.runner.check import examples_of
 from twinrun.runner.cluster import ClusterPool
 from twinrun.runner.invocation import Recorder, seeded
 from twinrun.runner.output import Output
-from twinrun.runner.schedule import CASES, EXAMPLES, REPLAYS, Progress, Schedule, listed
+from twinrun.runner.schedule import CASES, EXAMPLES, REPLAYS, Plan, Progress, Schedule, listed
 from twinrun.runner.scheduler import Conclusion, Observer, run_schedules
 from twinrun.runner.sources.seeded import seeded_cases, uncounted_cases
 
@@ -72,14 +72,22 @@ def run_fuzz(
 
     def resumed(target: Target, done: Progress) -> Schedule:
         """Cases are evidence only for the engine that ran them, and old ones alone are none at all."""
-        now = fingerprint(target.language, [target.engine, target.reference], target.settings)
-        restart = done.fingerprint not in ("", now) or plan(done.batches) is None
-        is_green = all(finding.known for run in done.runs.values() for finding in run.findings)
-        # An engine can change in ways that no fingerprint shows, so some of the old cases run again.
-        again = [partial(uncounted_cases, campaign.seed, (share - 1) * BATCH_SIZE, BATCH_SIZE)]
-        phases = {REPLAYS: listed(again if done.batches and is_green and not restart else []), CASES: plan}
-        if restart or not done.batches:
-            phases = {EXAMPLES: examples_of(target)} | phases
+        now = fingerprint(target.language, [target.engine, target.reference], target.settings, target.inputs)
+        restart = done.fingerprint not in ("", now) or not done.batches or plan(done.batches) is None
+        first: list[CaseSource] = []
+        if all(finding.known for run in done.runs.values() for finding in run.findings):
+            # An engine can change in ways that no fingerprint shows, so some of the old cases run again.
+            first.append(partial(uncounted_cases, campaign.seed, (share - 1) * BATCH_SIZE, BATCH_SIZE))
+        end = max((end for run in done.runs.values() for _, end in run.spans), default=0)
+        if rest := -end % BATCH_SIZE:  # of a batch that an earlier --examples cut short
+            first.append(partial(seeded_cases, campaign.seed, end, rest))
+        corpus = examples_of(target)
+        # Whether the earlier batches still count is known only once the findings have been replayed.
+        phases: dict[str, Plan] = {
+            EXAMPLES: lambda number: None if done.batches else corpus(number),
+            REPLAYS: lambda number: listed(first)(number) if done.batches else None,
+            CASES: plan,
+        }
         return Schedule(target, phases, progress=done, restart=restart, fingerprint=now)
 
     schedules = list(map(resumed, targets, campaign.tracks))

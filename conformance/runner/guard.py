@@ -8,12 +8,14 @@ from twinrun.engines.registry import find_language
 from twinrun.engines.specs import OPTIMIZED
 from twinrun.model.language import Language
 from twinrun.model.settings import FULL_SIZE
+from twinrun.oracle.oracle import STALL
 from twinrun.oracle.target import Target
 from twinrun.reports.model import InflatedTally, Run
 from twinrun.reports.overview import ranked_reasons
 
 _ENOUGH_TO_BE_NONTRIVIAL = 100
 _MOST_NAMED = 12
+_FEW_STALLS = 3
 
 
 def guard(target: Target, runs: Sequence[Run], generated: bool) -> None:
@@ -38,7 +40,8 @@ def guard(target: Target, runs: Sequence[Run], generated: bool) -> None:
 
 
 def _incomparable(run: Run) -> list[str]:
-    if run.incomparable * 2 <= run.cases:
+    # The engine did answer rightly, so one stall must not fail a run of one file.
+    if (run.incomparable - min(run.reasons.get(STALL, 0), _FEW_STALLS)) * 2 <= run.cases:
         return []
     reasons = ", ".join(f"{count:,} {reason}" for reason, count, _ in ranked_reasons(run)[:3])
     return [f"only {run.cases - run.incomparable:,} of {run.cases:,} cases were comparable ({reasons})"]

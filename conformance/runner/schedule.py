@@ -64,7 +64,10 @@ class Schedule:
     """A batch of its cases has been handed out."""
 
     def __post_init__(self) -> None:
-        carried = [(run.engine, f) for run in self.progress.runs.values() for f in run.findings]
+        # No replay can show that a flaky finding is mended, so it stands for as long as its engine does.
+        is_same = self.progress.fingerprint in ("", self.fingerprint)
+        runs = self.progress.runs.values()
+        carried = [(run.engine, f) for run in runs for f in run.findings if is_same or not f.flaky]
         self._phases = [(KNOWN, listed([partial(replay_known, carried)])), *self.phases.items()]
         self._issued = self._joined = 0
         self._known: list[Finding] = []
@@ -120,7 +123,7 @@ class Schedule:
         for result in () if self._stopped and self.error is None else self._unjoined.values():
             _add(runs, result)
         if self.error is not None:
-            name, language = spec_name(self.target.engine), name_of(self.target.language)
+            name, language = next(iter(runs), spec_name(self.target.engine)), name_of(self.target.language)
             blank = Run(
                 language=language, engine=name, cases=0, agreed=0, incomparable=0, seconds=0, findings=[]
             )
@@ -151,8 +154,10 @@ class Schedule:
             replay.runs[0].notes.append("started again, since an earlier finding no longer fails")
         if self.restart or replay.engine_changed:
             progress.batches, progress.runs, progress.earlier = 0, {}, []
+            for finding in (finding for run in replay.runs for finding in run.findings):
+                finding.occurrences = int(not finding.known)  # Its cases will be counted again.
         for run in progress.runs.values():
-            run.findings, run.stale, run.notes = [], [], []
+            run.findings, run.stale, run.notes, run.problems = [], [], [], []
         live = {s.id: f for run in replay.runs for f in run.findings if not f.known for s in shapes(f)}
         # What the first release wrote lacks the constructs by which findings are grouped.
         progress.earlier = [

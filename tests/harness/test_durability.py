@@ -90,3 +90,40 @@ def test_a_full_disk_is_named_and_the_findings_are_still_shown(tmp_path):
     assert "twinrun-report/campaign.json: cannot save" in err
     assert "twinrun-report/report.json: cannot write" in err
     assert not (tmp_path / "twinrun-report" / "badge.svg").exists()
+
+
+def test_a_campaign_that_starts_again_does_not_count_its_findings_twice(tmp_path):
+    install(tmp_path, "floors", False)
+    (first,) = twinrun(tmp_path, *FUZZ, "--examples=100").findings
+    (again,) = twinrun(tmp_path, *FUZZ, "--examples=100", "--resume").findings
+    assert 2 < first["occurrences"] <= again["occurrences"] <= first["occurrences"] + 1
+
+
+def test_a_resumed_campaign_skips_no_case_and_absorbs_none_twice(tmp_path):
+    install(tmp_path, "floors", False)
+    twinrun(tmp_path, *FUZZ, "--examples=100", "--accept=known")
+    twinrun(tmp_path, *FUZZ, "--examples=100")
+    ran = twinrun(tmp_path, *FUZZ, "--examples=300", "--resume")
+    run = ran.run
+    assert (ran.status, run["spans"]) == (0, [[0, 300]])
+    assert sum(f["occurrences"] for f in ran.findings) == run["cases"] - run["agreed"]
+
+
+def test_a_flaky_finding_is_carried_only_for_the_same_engine(tmp_path):
+    install(tmp_path, "flaky", False)
+    assert twinrun(tmp_path, *FUZZ, "--examples=10").findings[0]["flaky"]
+    install(tmp_path, "right", False)
+    assert twinrun(tmp_path, *FUZZ, "--examples=10", "--resume").status == 0
+
+
+def test_a_campaign_that_starts_again_runs_the_corpus_again(tmp_path):
+    (tmp_path / "own.py").write_text(
+        f"import dataclasses, sys\nsys.path.append({str(MINIATURES.parent)!r})\n"
+        "from harness_miniatures import LANGUAGE as L\n"
+        "OWN = dataclasses.replace(L, examples=[L.parse(__import__('twinrun').Source('99'), None)])\n"
+    )
+    words = ("fuzz", "py:own.py:OWN", *FUZZ[2:])
+    install(tmp_path, "floors", True)
+    twinrun(tmp_path, *words, "--examples=250")
+    install(tmp_path, "right", True)
+    assert twinrun(tmp_path, *words, "--examples=260", "--resume").run["cases"] == 261

@@ -78,3 +78,28 @@ def test_a_bad_file_is_explained(text, message, tmp_path):
     ran = twinrun(tmp_path, "check", CALC)
     assert ran.status == 2
     assert message in ran.err
+
+
+def test_a_known_hang_covers_another_program(tmp_path):
+    install(tmp_path, "hangs_on_products")
+    (tmp_path / "a.calc").write_text("2 * 3")
+    (tmp_path / "b.calc").write_text("1 + 4 * 7")
+    words = ("--language", CALC, "--engine", ENGINE, "--timeout=0.3", "--reduce-time=60")
+    assert twinrun(tmp_path, "diff", "a.calc", *words, "--accept=loops").status == 0
+    ran = twinrun(tmp_path, "diff", "b.calc", *words)
+    assert (ran.status, [f["verdict"] for f in ran.run["files"]]) == (0, ["known"])
+
+
+def test_accepting_a_flaky_finding_says_how_little_it_covers(tmp_path):
+    install(tmp_path, "flaky")
+    assert "is flaky" in check(tmp_path, "--seed=1", "--examples=10", "--accept=a race").out
+
+
+def test_an_entry_from_before_a_traceback_was_a_crash_still_covers_it(tmp_path):
+    (tmp_path / "a.calc").write_text("0")
+    (tmp_path / "e.sh").write_text("echo 'Traceback (most recent call last):' >&2; echo KeyError >&2; exit 1")
+    (tmp_path / "twinrun-known.toml").write_text(
+        'format = 1\n[[finding]]\nid = "a"\nlanguage = "calc"\nengine = "exec:sh e.sh {}"\n'
+        'symptom = "an error instead of a result"\nreason = "old"\nprogram = "0"\n'
+    )
+    assert twinrun(tmp_path, "diff", "a.calc", "--language", CALC, "--engine=exec:sh e.sh {}").status == 0

@@ -14,6 +14,9 @@ TESTS = f"""
 def test_right(twinrun_check):
     twinrun_check("calc", {function("right")!r})
 
+def test_named(twinrun_check):
+    twinrun_check("calc", "mine")
+
 def test_wrong(twinrun_check):
     twinrun_check("calc", lambda request: 0)
 """
@@ -26,12 +29,14 @@ def run_pytest(*words):
 def test_the_fixture_works_under_xdist_with_the_projects_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(MINIATURES.parent))
     (tmp_path / "test_mine.py").write_text(TESTS)
-    (tmp_path / "pyproject.toml").write_text(f"[tool.twinrun]\nlanguages = [{CALC!r}]\nexamples = 30\n")
+    (tmp_path / "pyproject.toml").write_text(
+        f"[tool.twinrun]\nlanguages = [{CALC!r}]\nexamples = 30\nengines.mine.spec = {function('right')!r}\n"
+    )
     out = run_pytest("-n2", "--twinrun-seed=3").stdout
-    assert "1 failed, 1 passed" in out
+    assert "1 failed, 2 passed" in out
     assert "30 cases" in out
     assert "repeat it with --twinrun-seed 3" in out
-    assert len(list(tmp_path.glob("twinrun-report/pytest/*/report.json"))) == 2
+    assert len(list(tmp_path.glob("twinrun-report/pytest/*/report.json"))) == 3
 
 
 def test_an_unrelated_run_imports_nothing_of_the_harness(tmp_path):

@@ -186,6 +186,7 @@ def impatient(monkeypatch):
     ("part", "message"),
     [
         ({"generate": forever}, "generate of the language calc did not end"),
+        ({"compare": forever}, "compare of the language calc did not end"),
         ({"laws": [twinrun.Law("spins", forever)]}, "the law spins of the language calc did not end"),
         (
             {"laws": [twinrun.Law("asks", lambda t: any(not t.run(t.case) for _ in itertools.count()))]},
@@ -251,3 +252,63 @@ def test_generate_skips_features(tmp_path):
 def test_a_time_for_reducing_holds_for_hangs_too():
     assert Settings().seconds_to_reduce(hang=True) < Settings().seconds_to_reduce()
     assert Settings(reduce_time=20).seconds_to_reduce(hang=True) == 20
+
+
+def test_a_file_on_which_the_engine_stalls_once_passes(tmp_path):
+    (tmp_path / "a.calc").write_text("1 + 1")
+    engine = script("test -e stalled || { touch stalled; sleep 600; }; echo 2")
+    ran = run(tmp_path, "diff", "a.calc", "--language", CALC, "--engine", engine, "--timeout=1")
+    assert (ran.status, ran.run["incomparable"]) == (0, 1)
+
+
+def test_a_frozen_machine_is_not_blamed_on_the_language(impatient):
+    calls = itertools.count()
+
+    def generate(*arguments):
+        if not next(calls):
+            os.system(f"kill -STOP {os.getpid()}; sleep 1; kill -CONT {os.getpid()}")
+        return LANGUAGE.generate(*arguments)
+
+    assert check(right, dataclasses.replace(LANGUAGE, generate=generate), examples=3)
+
+
+class Symbol:
+    """Interned, so that a copy is another symbol."""
+
+
+SYMBOLS = Symbol(), Symbol()
+
+
+def test_a_case_keeps_the_parts_that_are_compared_by_identity():
+    def evaluate(case, context):
+        return twinrun.Outcome("ok", SYMBOLS.index(case[0]))
+
+    language = twinrun.Language(
+        name="symbols",
+        extension=".sym",
+        parse=lambda source, inputs: [SYMBOLS[int(source.text)]],
+        show=lambda case: str(SYMBOLS.index(case[0])),
+        generate=lambda choices, features, scale: [choices.pick(SYMBOLS)],
+        reference=evaluate,
+        optimized=evaluate,
+    )
+    assert check(language=language, examples=2)
+
+
+def test_a_parser_that_raises_on_a_cut_text_does_not_end_the_reduction():
+    language = twinrun.Language(
+        name="pairs",
+        extension=".pair",
+        parse=lambda source, inputs: source.text.split()[1] and source.text,
+        show=str,
+        generate=lambda choices, features, scale: "first second third",
+        reference=lambda case, context: twinrun.Outcome("ok", 0),
+    )
+    (finding,) = check(lambda request: 1, language, examples=1).findings
+    assert len(finding.source.split()) == 2
+
+
+def test_a_replay_includes_the_newer_features_that_the_run_did(tmp_path):
+    language = dataclasses.replace(LANGUAGE, later=frozenset(["division"]))
+    (finding,) = check(floors, language, include=["all"], out=tmp_path / "out").findings
+    assert "--include all" in finding.replay

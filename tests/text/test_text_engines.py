@@ -75,6 +75,15 @@ def test_endings():
     assert run("exec:sh {}", "while :; do :; done", fuel=20).status == "limit"
     assert run("exec:sh {}", "echo bad syntax >&2", rejected="syntax").status == "rejected"
     assert run("exec:sh {}", "echo bad syntax >&2; exit 1", rejected="syntax", crash="^bad").status == "crash"
+    assert run("exec:sh {}", "echo bad syntax >&2; kill -SEGV $$", rejected="syntax").status == "crash"
+    assert run("exec:sh {}", "printf 'Segmentation %s' violation >&2; exit 1").status == "crash"
+    assert run("exec:sh {}", "echo Segmentation violation >&2; exit 1").status == "error"
+
+
+def test_a_python_engine_runs_in_a_scratch_folder_too(tmp_path):
+    Path("mine.py").write_text("def run(request):\n    open('made', 'w').close()\n    return ''\n")
+    assert run("py:mine.py:run", "").status == "ok"
+    assert not Path("made").exists()
 
 
 def test_programs_run_in_a_scratch_folder_where_relative_paths_still_work(project, tmp_path):
@@ -124,9 +133,10 @@ def test_a_bad_table_is_explained(table, message):
 def test_a_name_works_in_the_api_and_its_files_are_in_the_fingerprint(project):
     assert twinrun.evaluate("text", "echo 7", "quick")["value"] == "8\n"
     assert twinrun.evaluate("text", "echo 7", "quick", without=["digits"])["value"] == "7\n"
-    before = fingerprint("text", ["quick"], load_settings())
+    before = fingerprint("text", ["quick"], load_settings(), twinrun.Inputs())
+    assert fingerprint("text", ["quick"], load_settings(), twinrun.Inputs(query="a")) != before
     Path("bin/engine.sh").write_text("")
-    assert fingerprint("text", ["quick"], load_settings()) != before
+    assert fingerprint("text", ["quick"], load_settings(), twinrun.Inputs()) != before
 
 
 def test_a_named_engine_of_a_built_in_language_keeps_the_working_directory():

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from msgspec.structs import replace
+
 from twinrun.findings.causes import add_variants, shapes
 from twinrun.findings.describe import saved_findings
 from twinrun.languages.outcome import Stop
@@ -53,10 +55,7 @@ def _learn(batch: Batch, tier: Tally, entry: KnownFinding) -> None:
         batch.result.rejections.append(f"{entry.place}: {stop}")
         return
     for oracle, fault in _failures(batch, tier, cases[0], _TRIES):
-        said = fault.signature.message
-        if fault.signature.symptom == entry.symptom and same_message(
-            said if entry.message is None else entry.message, said, entry.program
-        ):
+        if _is_as_recorded(entry, fault):
             finding = batch.triage.described(oracle, fault, origin)
             finding.known, finding.reason = True, entry.reason
             variants = [found for case in cases[1:] for found in islice(_failures(batch, tier, case, 1), 1)]
@@ -65,6 +64,15 @@ def _learn(batch: Batch, tier: Tally, entry: KnownFinding) -> None:
             batch.triage.count(tier.oracle, finding, times=0)
             return
     tier.stale.append(entry.id)
+
+
+def _is_as_recorded(entry: KnownFinding, fault: Fault) -> bool:
+    symptom, said = fault.signature.symptom, fault.signature.message
+    if entry.message is not None:
+        return symptom == entry.symptom and same_message(entry.message, said, entry.program)
+    # The first release took these exit statuses at their word, even after a traceback.
+    former = {"exit status 1": "an error instead of", "exit status 2": "a rejection instead of"}.get(symptom)
+    return symptom == entry.symptom or bool(former and entry.symptom.startswith(former))
 
 
 def _failures(batch: Batch, first: Tally, case: object, tries: int) -> Iterator[tuple[Oracle, Fault]]:
@@ -78,13 +86,16 @@ def _carry(batch: Batch, tier: Tally, finding: Finding) -> bool:
     """Count an earlier finding as often as before, if it still fails."""
     cause = None
     for shape in reversed(shapes(finding)):
-        case = batch.language.parse(Source(shape.source, f"finding {shape.id}"), Inputs())
+        try:
+            case = batch.language.parse(Source(shape.source), Inputs())
+        except Stop:  # The language has changed too.
+            continue
         for oracle, fault in islice(_failures(batch, tier, case, _TRIES if shape is finding else 1), 1):
             again = batch.triage.described(oracle, fault, shape.origin)
             again.original_size = max(again.size, shape.original_size)
             batch.triage.count(tier.oracle, cause := batch.triage.admit(again), times=0)
     if cause is None and finding.flaky:  # No replay can show that it is mended.
-        cause = batch.triage.admit(finding)
+        cause = batch.triage.admit(replace(finding, known=False, reason=""))
     if cause is not None:
         batch.triage.count(tier.oracle, cause, finding.occurrences)
     return cause is not None
