@@ -24,12 +24,12 @@ from twinrun.processes.child import Child, ChildFailure
 UNKNOWN_ERROR = "unknown"
 """The kind of an error that is known only by its exit status."""
 
-# Runtimes catch their own faults, and then end with the status of an ordinary error.
+# Runtimes catch their own faults, and then end with the status of an ordinary error. An uncaught
+# exception is not listed: that is how many an interpreter reports the errors of its programs.
 FAULT = re.compile(r"Segmentation (fault|violation)|Bus error|Illegal instruction|core dumped|\w+Sanitizer")
 _CRASH = re.compile(
     rf"{FAULT.pattern}|Floating.point (arithmetic )?exception|SIG(SEGV|ABRT|BUS|FPE|ILL)\b|Assertion .*failed"
-    r"|terminate called|panicked at|^panic: |^fatal error: |^Fatal Python error|^Exception in thread"
-    r"|^Traceback \(most recent call last\)",
+    r"|terminate called|panicked at|^panic: |^fatal error: |^Fatal Python error",
     re.MULTILINE,
 )
 

@@ -95,9 +95,9 @@ def test_accepting_a_flaky_finding_says_how_little_it_covers(tmp_path):
     assert "is flaky" in check(tmp_path, "--seed=1", "--examples=10", "--accept=a race").out
 
 
-def test_an_entry_from_before_a_traceback_was_a_crash_still_covers_it(tmp_path):
+def test_an_entry_from_before_a_panic_was_a_crash_still_covers_it(tmp_path):
     (tmp_path / "a.calc").write_text("0")
-    (tmp_path / "e.sh").write_text("echo 'Traceback (most recent call last):' >&2; echo KeyError >&2; exit 1")
+    (tmp_path / "e.sh").write_text("echo 'panic: no such key' >&2; exit 1")
     (tmp_path / "twinrun-known.toml").write_text(
         'format = 1\n[[finding]]\nid = "a"\nlanguage = "calc"\nengine = "exec:sh e.sh {}"\n'
         'symptom = "an error instead of a result"\nreason = "old"\nprogram = "0"\n'

@@ -39,6 +39,12 @@ def test_a_crash_is_one_whatever_the_exit_status(words):
     assert (finding.kind, finding.message) == ("crash", words)
 
 
+def test_an_engine_may_report_a_programs_error_by_a_traceback(tmp_path):
+    (tmp_path / "p.calc").write_text("1 / 0")
+    engine = script("echo 'Traceback (most recent call last):' >&2; exit 1")
+    assert run(tmp_path, "diff", "p.calc", "--language", CALC, "--engine", engine).run["agreed"] == 1
+
+
 def test_a_foreign_references_crash_is_a_finding_against_it():
     result = check(right, reference=function("raises"))
     (finding,) = result.findings

@@ -70,7 +70,7 @@ def _is_as_recorded(entry: KnownFinding, fault: Fault) -> bool:
     symptom, said = fault.signature.symptom, fault.signature.message
     if entry.message is not None:
         return symptom == entry.symptom and same_message(entry.message, said, entry.program)
-    # The first release took these exit statuses at their word, even after a traceback.
+    # The first release took these exit statuses at their word, even after a panic.
     former = {"exit status 1": "an error instead of", "exit status 2": "a rejection instead of"}.get(symptom)
     return symptom == entry.symptom or bool(former and entry.symptom.startswith(former))
 
