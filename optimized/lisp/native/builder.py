@@ -12,7 +12,7 @@ from twinrun.optimized.lisp.native.points import Home, Locals, Point, Step, Valu
 from twinrun.optimized.lisp.words import NIL, UNBOUND, Word
 
 FALL_BACK = "fall_back"
-"""The block that returns once a call has been saved."""
+"""In optimized code, the block that returns once a call has been saved."""
 
 Known = dict[tuple[int, str], Value]
 """What variables in memory hold, by name and frame."""
@@ -179,7 +179,7 @@ class Builder:
                 chunk = "".join(words[start : start + runtime.CHUNK])
                 self.exits.append(f"{call}{chunk}) {helpers.ASIDE}")
                 point.size += runtime.CHUNK + 2
-            self.exits.append(f"br label %{FALL_BACK}")
+            self.exits.append(f"br label %{FALL_BACK}" if self.optimize else f"ret i64 {runtime.FELL_BACK}")
         return point.label
 
     def fork(self, condition: str, likely: bool = False) -> Path:

@@ -28,10 +28,10 @@ def definition(builder: Builder, name: str, arguments: Sequence[Value], result: 
     if result:
         builder.effect(f"store double {result.text}, ptr %state{_FOR_PYTHON}")
         builder.lines.append("br label %return" if builder.optimize else f"ret i64 {builder.fuel}")
-    builder.exits.append(f"{FALL_BACK}:")
     if not builder.optimize:
-        builder.exits.append(f"ret i64 {runtime.FELL_BACK}")
-    elif not result:
+        return builder.text(f"define i64 {name}({_COMMON}{passed}) nounwind")
+    builder.exits.append(f"{FALL_BACK}:")
+    if not result:
         builder.exits.append(f"ret {RETURNED} {{i64 {runtime.FELL_BACK}, double poison, i1 false}}")
     else:
         # One return of three separate values lets LLVM see, after inlining, that a fall-back never goes on.
@@ -46,9 +46,7 @@ def definition(builder: Builder, name: str, arguments: Sequence[Value], result: 
             f"%third = insertvalue {RETURNED} %second, i1 %ended, 2",
             f"ret {RETURNED} %third",
         )
-    return builder.text(
-        f"define {RETURNED if builder.optimize else 'i64'} {name}({_COMMON}{passed}) nounwind"
-    )
+    return builder.text(f"define {RETURNED} {name}({_COMMON}{passed}) nounwind")
 
 
 def without_results(text: str) -> str:
@@ -83,9 +81,10 @@ def prepay(builder: Builder, cost: int, is_limited: bool) -> None:
     Near a limit it falls back to the latest one. What was spent cannot have gone deeper than it has paid for.
     """
     builder.fuel = builder.emit(f"sub nsw i64 {builder.fuel}, {cost + 1}")
+    may = builder.emit(f"icmp sgt i64 {builder.depth}, {cost}")
     if is_limited:
-        builder.guard(builder.emit(f"icmp sge i64 {builder.fuel}, 0"))
-    builder.guard(builder.emit(f"icmp sgt i64 {builder.depth}, {cost}"))
+        may = builder.emit(f"and i1 {may}, {builder.emit(f'icmp sge i64 {builder.fuel}, 0')}")
+    builder.guard(may)
     builder.depth = builder.emit(f"sub nsw i64 {builder.depth}, 1")
 
 
