@@ -14,6 +14,7 @@ from functools import cache
 
 from twinrun.generators.lisp.features import features_of
 from twinrun.generators.lisp.grammar import GRAMMAR
+from twinrun.generators.lisp.higher_order import HIGHER_ORDER
 from twinrun.generators.lisp.library import LIBRARY
 from twinrun.generators.lisp.oddities import ODDITIES
 from twinrun.languages.lisp.reader import parse_case, read_first
@@ -61,7 +62,8 @@ def definitions() -> dict[str, Template]:
 def table(kind: str) -> list[tuple[int, Template]]:
     """The weighted templates of a kind."""
     rows = []
-    for line in (GRAMMAR | ODDITIES)[kind].strip().splitlines():
+    lines = (GRAMMAR | ODDITIES)[kind].rstrip() + HIGHER_ORDER.get(kind, "")
+    for line in lines.strip().splitlines():
         weight, _, text = line.strip().partition(" ")
         datum = read_first(Source(text))
         tags = text.partition(" ; ")[2].split()

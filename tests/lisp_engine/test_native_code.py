@@ -83,6 +83,7 @@ SLOW = f"(set g (fn (x) {OUT} (print x)))"
 FALLING_BACK = {
     "overflow under operands": "(set g (fn (x) (* x x))) ((fn (x) (list (g 2) (g x) (g 3))) 1e200)",
     "overflow in a divisor": "((fn (x) (+ (/ 1 (+ (* x x) 2)) 1)) 1e200)",
+    "overflow in the last test of a loop": "(let (a 1e200) (while (let () (set a (* a a)) (< a 0))) a)",
     "effects before": f"(set n 0) ((fn (p) (set n (+ n 1)) (setcar p n) (print p) {OUT} (set n 5)) (list 0))",
     "binding": f"{SLOW} ((fn () (let (a (+ 1 2) b (g a) c (+ a b)) c)))",
     "clause test": f"{SLOW} ((fn () (cond ((g nil) 1) ((g 2) 3))))",

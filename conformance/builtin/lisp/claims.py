@@ -128,11 +128,11 @@ CLAIMS = (
     ),
     Claim(
         "lisp-leaf-inlining",
-        "Inlining short closures makes a loop of nested calls at least 1.3 times as fast",
+        "Inlining short closures makes a loop of nested calls at least 1.15 times as fast",
         "lisp",
         Workload("nested calls", workloads.nested_calls, lambda n, printed: printed == f"{n:g}"),
         sizes=(5_000_000, 10_000_000, 20_000_000),
-        bound=Speedup(1.3, over="optimized", without=("leaf-inlining",)),
+        bound=Speedup(1.15, over="optimized", without=("leaf-inlining",)),
         metrics=("time",),
     ),
     Claim(

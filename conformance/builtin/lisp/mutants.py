@@ -204,7 +204,7 @@ MUTANTS = (
         f"{_NATIVE}.calls",
         old="    has_tag = _has_tag(lowering, head, MACRO if guess.template.is_macro else CLOSURE)\n",
         new="    has_tag = _has_tag(lowering, head, MACRO if guess.template.is_macro else CLOSURE)\n"
-        "    if not guess.layout and not guess.template.is_macro:\n        return has_tag\n",
+        "    if not guess.template.is_macro:\n        return has_tag\n",
         witness="(set c (fn (f) (f))) (set a (fn () 1)) (c a) (c a) (c a) (c (fn () 2))",
         culprit="call-guessing",
         tier=GC,
@@ -235,7 +235,7 @@ MUTANTS = (
         f"{_NATIVE}.continuations",
         old="[*held, value] if with_value",
         new="[*[NIL] * len(held), value] if with_value",
-        witness="((fn (x) `(a ,(* x x))) 1e200)",
+        witness="((fn (x) `(a ,(print 1) ,(* x x))) 1e200)",
         culprit="native-quasiquote",
         tier=JIT,
     ),

@@ -130,6 +130,7 @@ class Builder:
         """A point from which the interpreter does these steps, last first, and then the pending ones."""
         if self.inlining:
             raise NoLeaf
+        self.settle()
         frames = [frame.copy() for frame in self.frames]
         return Point(self.outer, frames, (*self.steps, *steps), tuple(self.running), self.fuel)
 

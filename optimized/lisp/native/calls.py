@@ -65,7 +65,6 @@ def _test_head(lowering: Lowering, form: Form, head: Value, guesses: list[Kind |
     builder = lowering.builder
     may_insist = builder.optimize and lowering.linker.wrong_guesses < _MAX_WRONG_GUESSES
     if may_insist and guesses and len(guesses) == len(form.heads):
-        builder.settle()
         point = builder.here(
             builder.step(continuations.dispatch(form)), builder.step(continuations.give_held, [head])
         )
