@@ -7,7 +7,7 @@ print, or none for all. It fails if two engines give different answers.
 import sys
 
 import click
-from side_by_side import datalog, lisp, rego, unify
+from side_by_side import datalog, datalog_programs, lisp, rego, unify
 from side_by_side.table import Unsound, markdown
 
 TABLES = {
@@ -15,6 +15,7 @@ TABLES = {
     "datalog": datalog.with_clingo,
     "datalog-large": datalog.counted,
     "datalog-written": datalog.written,
+    "datalog-programs": datalog_programs.table,
     "lisp": lisp.with_luajit,
     "rego": rego.decisions,
 }

@@ -3,7 +3,7 @@
 import re
 import sys
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -30,6 +30,11 @@ OPTIONS = {
 _PARAMETERS = (*OPTIONS, "IO", "filename", "columns")
 _NUMPY_PAYS = 1 << 21
 """The size of a file of numbers on which NumPy saves more time than its import takes."""
+_BULK_PAYS = 1 << 20
+"""The same for a bulk reader."""
+
+BulkReader = Callable[[str, int, int, str, Sequence[str]], Sequence[Sequence[Value]] | None]
+"""From a text, the start and end of its rows, a delimiter and kinds, to columns. None if any row is odd."""
 
 
 def locate(directive: Directive, source: Source, inputs: Inputs) -> Path | None:
@@ -48,7 +53,9 @@ def _folders(source: Source, inputs: Inputs) -> list[Path]:
     return list(dict.fromkeys([*beside, Path()]))
 
 
-def load_table(directive: Directive, schema: Schema, source: Source, inputs: Inputs) -> Table:
+def load_table(
+    directive: Directive, schema: Schema, source: Source, inputs: Inputs, bulk: BulkReader | None = None
+) -> Table:
     if (medium := directive.parameters.get("IO", "file")) != "file":
         raise outside_core(f"input from {medium}", directive.position)
     for name in directive.parameters:
@@ -61,18 +68,27 @@ def load_table(directive: Directive, schema: Schema, source: Source, inputs: Inp
         places = " or ".join([str(folder) for folder in _folders(source, inputs)])
         message = f"there is no {directive.file_name('.facts')} in {places}; name the folder with --facts"
         raise Rejected("file", message, directive.position)
-    return read_table(read_source(path, inputs.encoding), directive, schema, inputs.options)
+    return read_table(read_source(path, inputs.encoding), directive, schema, inputs.options, bulk)
 
 
-def read_table(file: Source, directive: Directive, schema: Schema, options: Mapping[str, str]) -> Table:
+def read_table(
+    file: Source,
+    directive: Directive,
+    schema: Schema,
+    options: Mapping[str, str],
+    bulk: BulkReader | None = None,
+) -> Table:
     kinds = schema.relations[directive.relation].kinds
     layout = _layout({**options, **directive.parameters}, len(kinds), directive.position)
     reader = RowReader(file, layout, schema.declarations[directive.relation], schema)
+    first = first_row(reader)
+    if bulk and len(file.text) > _BULK_PAYS and (whole := _in_bulk(file.text, first, layout, kinds, bulk)):
+        return Table(directive.relation, whole, len(whole[0]))
     numbers = {index: array("i") for index, kind in enumerate(kinds) if kind == "number"}
     others: dict[int, list[Value]] = {index: [] for index, kind in enumerate(kinds) if kind != "number"}
     length = 0
     worth_numpy = len(file.text) > _NUMPY_PAYS and not others and layout.columns is None
-    for start, end in chunks(file.text, first_row(reader), bool(layout.quoted)):
+    for start, end in chunks(file.text, first, bool(layout.quoted)):
         chunk = file.text[start:end]
         regular = plain_numbers(chunk, layout, len(kinds)) if worth_numpy else None
         if regular := regular or regular_columns(chunk, layout, kinds):
@@ -91,6 +107,19 @@ def read_table(file: Source, directive: Directive, schema: Schema, options: Mapp
     return Table(
         directive.relation, [numbers[i] if i in numbers else others[i] for i in range(len(kinds))], length
     )
+
+
+def _in_bulk(
+    text: str, start: int, layout: Layout, kinds: Sequence[str], bulk: BulkReader
+) -> Sequence[Sequence[Value]] | None:
+    if layout.columns is not None or layout.may_bracket(text) or layout.may_be_padded(text):
+        return None
+    if layout.quoted and '"' in text:
+        return None
+    end = len(text)
+    while not layout.verbatim and end > start and text[end - 1] == "\n":
+        end -= 1
+    return bulk(text, start, end, layout.delimiter, kinds)
 
 
 def _layout(settings: Mapping[str, str], arity: int, position: Position | None) -> Layout:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from twinrun.languages.datalog.components import instantiated
 from twinrun.languages.datalog.declarations import Schema
-from twinrun.languages.datalog.fact_files import load_table, locate
+from twinrun.languages.datalog.fact_files import BulkReader, load_table, locate
 from twinrun.languages.datalog.preprocessor import preprocessed
 from twinrun.languages.datalog.printer import KEEP_HINTS
 from twinrun.languages.datalog.rule_parser import RuleParser, Subsumption, unquote
@@ -41,7 +41,7 @@ class Text:
     textbook: bool
 
 
-def parse(source: Source, inputs: Inputs) -> Program:
+def parse(source: Source, inputs: Inputs, bulk: BulkReader | None = None) -> Program:
     """Raises `Rejected` for bad syntax and for fact files that cannot be read."""
     text = parse_text(source, inputs)
     program = text.program
@@ -53,7 +53,7 @@ def parse(source: Source, inputs: Inputs) -> Program:
         return program
     schema = Schema(program)
     return replace(
-        program, tables=tuple([load_table(directive, schema, source, inputs) for directive in wanted])
+        program, tables=tuple([load_table(directive, schema, source, inputs, bulk) for directive in wanted])
     )
 
 

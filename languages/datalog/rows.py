@@ -1,6 +1,9 @@
 """Rows on their way in, as tables loaded from files, and on their way out, as an answer."""
 
+import sys
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 from twinrun.languages.datalog.values import Value as Value
@@ -9,8 +12,31 @@ Row = tuple[Any, ...]
 """Each cell is a `Value`, of the kind that its column says."""
 
 
+class Spans(Sequence[str]):
+    """A column of symbols that stay in their file's text until one is asked for."""
+
+    def __init__(self, text: str, spans: "array[int]") -> None:
+        self.text = text
+        self.spans = spans
+        """The start and the size of each, in bytes of UTF-8."""
+
+    @cached_property
+    def _symbols(self) -> list[str]:
+        data, spans = self.text.encode(), zip(self.spans[::2], self.spans[1::2], strict=True)
+        return [sys.intern(data[start : start + size].decode()) for start, size in spans]
+
+    def __len__(self) -> int:
+        return len(self.spans) // 2
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._symbols[index]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._symbols)
+
+
 class Table:
-    """The rows of a fact file, by column: an `array("i")` of numbers or a list of other values.
+    """The rows of a fact file, by column: an `array("i")` of numbers or a sequence of other values.
 
     Rows may repeat. It is no dataclass, so that walks over a syntax tree do not enter it.
     """
@@ -38,7 +64,7 @@ class Table:
         return f"<{self.length} rows of {self.relation}>"
 
     def _contents(self) -> tuple[object, ...]:
-        return self.relation, self.length, self.columns
+        return self.relation, self.length, list(map(list, self.columns))
 
 
 class Rows(Protocol):

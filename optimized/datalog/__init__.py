@@ -2,6 +2,12 @@
 
 # Later stages come first: a fault in one may need an earlier stage to show, but seldom the reverse.
 SWITCHES = {
+    "generic-join": "in machine code, take a variable's values from the atom that offers the fewest",
+    "grouping": "in machine code, compute an aggregate for all its keys in one pass",
+    "bulk-facts": "number the symbols of a large fact file where they lie in its text",
+    "native-strings": "run `cat`, `substr`, `contains` and conversions of symbols in machine code",
+    "native-eqrel": "derive and read an eqrel in machine code",
+    "native-types": "keep unsigned numbers, floats and records in machine code",
     "bitmaps": "in machine code, keep a dense relation as a bitmap of its bounding box",
     "native": "compile a stratum that does much work to machine code",
     "compilation": "compile the rules of a stratum that does some work to Python",
@@ -19,4 +25,5 @@ SWITCHES = {
 EVENTS = {
     "handover": "a stratum moved to a faster back end in the middle of its work",
     "native-fallback": "a stratum that machine code does not cover stayed in Python",
+    "native-callback": "machine code has an operation that it may leave to Python",
 }

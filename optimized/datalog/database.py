@@ -21,6 +21,7 @@ class Database:
         self._given = rules.given
         self._stores: dict[str, Store] = {}
         self._finished: dict[str, Rows] = {}
+        self._spanning: dict[str, Rows] = {}
 
     def contents(self, name: str) -> Sequence[Rows]:
         """The rows so far, as they are kept. Given rows may repeat."""
@@ -29,6 +30,14 @@ class Database:
         if name in self._stores or self.relations[name].eqrel:
             return [self.store(name).rows]
         return self._given.get(name, ())
+
+    def sources(self, name: str) -> Sequence[Rows]:
+        """The same, but for an eqrel just enough pairs that the others follow."""
+        if name in self._spanning:
+            return [self._spanning[name]]
+        if isinstance(store := self._stores.get(name), Classes):
+            return [store.spanning()]
+        return self._given.get(name, ()) if store is None else [store.rows]
 
     def size(self, name: str) -> int:
         return sum(map(len, self.contents(name)))
@@ -43,15 +52,15 @@ class Database:
             store = Classes(self.meter) if relation.eqrel else RowSet(len(relation.kinds))
             if relation.eqrel:
                 self._context.fire("union-find")
-            for rows in [self._finished[name]] if name in self._finished else self._given.get(name, ()):
+            for rows in self.sources(name):
                 limits.check_rows(len(rows), limits.MAX_PYTHON_ROWS)
                 store.add(set(rows))
             self._stores[name] = store
         return self._stores[name]
 
-    def finish(self, name: str, rows: Rows) -> None:
-        """Take the final rows of a relation from machine code."""
-        self._finished[name] = rows
+    def finish(self, name: str, rows: Rows, spanning: Rows) -> None:
+        """Take the final rows of a relation from machine code, and those of them that imply the rest."""
+        self._finished[name], self._spanning[name] = rows, spanning
         self._stores.pop(name, None)
 
     def distinct_rows(self, name: str) -> Rows:

@@ -19,7 +19,7 @@ from twinrun.optimized.datalog.compilation import compile_plan
 from twinrun.optimized.datalog.database import Database
 from twinrun.optimized.datalog.interpreter import Interpreter
 from twinrun.optimized.datalog.limits import Outgrown
-from twinrun.optimized.datalog.native.coverage import is_covered
+from twinrun.optimized.datalog.native.coverage import switches_needed
 from twinrun.optimized.datalog.plans import Fixpoint
 from twinrun.optimized.datalog.rewriting import rewrite
 
@@ -94,10 +94,11 @@ class _Ladder:
         allowance = allowances.interpreted * plans
         if compiles and to_convert < allowance and self._in_python(fixpoint, allowance, compiled=False):
             return
-        if may_go_native and is_covered(fixpoint, self._database):
+        needed = switches_needed(fixpoint, self._database) if may_go_native else None
+        if needed is not None and all(map(context.enabled, needed)):
             allowance = allowances.compiled * plans + (0 if self._machine else allowances.start)
             if to_convert >= allowance or not self._in_python(fixpoint, allowance, compiles):
-                self._in_machine_code(fixpoint)
+                self._in_machine_code(fixpoint, needed)
             return
         if may_go_native:
             context.fire("native-fallback")
@@ -131,10 +132,11 @@ class _Ladder:
             return False
         return True
 
-    def _in_machine_code(self, fixpoint: Fixpoint) -> None:
+    def _in_machine_code(self, fixpoint: Fixpoint, switches: set[str]) -> None:
         from twinrun.optimized.datalog.native.machine import Machine
 
-        self._context.fire("native")
+        for switch in ("native", *switches):
+            self._context.fire(switch)
         self._database.meter.allow(None)
         self._machine = self._machine or Machine(self._database, self._context, self._allowances.tiny_tables)
         self._machine.saturate(fixpoint)

@@ -71,6 +71,9 @@ class Classes:
             self._pairs = None
         return bool(gained)
 
+    def spanning(self) -> Rows:
+        return [(value, members[0]) for value, members in self._class_of.items()]
+
     def renew(self) -> None:
         """Count every pair as new."""
         self.delta = self.rows

@@ -1,5 +1,8 @@
 """Datalog with Soufflé's syntax and meaning."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from twinrun.builtin.datalog import answers, printed, tree_json
 from twinrun.builtin.datalog.peers import PEERS
 from twinrun.builtin.datalog.suite import read_examples
@@ -10,6 +13,7 @@ from twinrun.languages.datalog.components import flattened
 from twinrun.languages.datalog.parser import parse
 from twinrun.languages.datalog.printer import show
 from twinrun.languages.datalog.syntax import Program, with_tables_as_facts
+from twinrun.languages.datalog.values import Value
 from twinrun.languages.outcome import Outcome
 from twinrun.model.deferred import Deferred, deferred
 from twinrun.model.language import Language, Suite
@@ -29,11 +33,19 @@ def _derives_a_row(program: Program, outcome: Outcome) -> bool:
     return sum([rows if isinstance(rows, int) else len(rows) for rows in outcome.value.values()]) > len(facts)
 
 
+def _read_in_bulk(
+    text: str, start: int, end: int, delimiter: str, kinds: Sequence[str]
+) -> Sequence[Sequence[Value]] | None:
+    from twinrun.optimized.datalog.native.reading import read_columns
+
+    return read_columns(text, start, end, delimiter, kinds)
+
+
 LANGUAGE: Language[Program] = Language(
     name="datalog",
     extension=".dl",
     immutable=True,
-    parse=parse,
+    parse=partial(parse, bulk=_read_in_bulk),
     show=show,
     generate=deferred("twinrun.generators.datalog.programs", "generate"),
     reference=reference.evaluate,

@@ -187,9 +187,9 @@ MUTANTS = (
     Mutant(
         "datalog-native-symbol-order",
         "machine code orders symbols by their numbers, not their texts",
-        f"{_NATIVE}.symbols",
-        old="table[number] = rank",
-        new="table[number] = number",
+        f"{_NATIVE}.terms",
+        old='left, right = texts.order(f, *sides), "0"',
+        new="pass",
         witness="e(b). f(a). o(X, Y) :- e(X), f(Y), X < Y. p(X, Y) :- e(X), f(Y), Y < X.",
         culprit="native",
         tier="native",

@@ -1,55 +1,53 @@
-"""What machine code leaves to Python: making symbols, eqrels, later kinds of value and later operators."""
+"""What a stratum asks of machine code, beyond numbers and given symbols."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from twinrun.languages.datalog.core import Matching
 from twinrun.languages.datalog.syntax import Comparison, Constant, Operation, Term
 from twinrun.optimized.datalog.database import Database
-from twinrun.optimized.datalog.plans import Assign, Enumerate, Fixpoint, Fold, Scan, Step, all_steps
+from twinrun.optimized.datalog.plans import Assign, Enumerate, Fixpoint, Step, all_steps
 
 _KINDS = frozenset(["number", "symbol"])
-_OPERATIONS = frozenset(["+", "-", "*", "/", "%", "^", "neg", "min", "max", "strlen"])
-_MOST_PAIRS = 1 << 20
-"""A finished eqrel is loaded pair by pair, if it has no more than this."""
+_ON_TEXTS = ("cat", "substr", "contains", "to_string")
+_ON_LATER_KINDS = ("float", "unsigned", "pack", "field")
 
 
-def is_covered(fixpoint: Fixpoint, database: Database) -> bool:
-    if any([database.relations[name].eqrel for name in fixpoint.relations]):
-        return False
-    if not all([_KINDS.issuperset(database.relations[name].kinds) for name in fixpoint.sizes]):
-        return False
+def switches_needed(fixpoint: Fixpoint, database: Database) -> set[str] | None:
+    """None if it has a range of floats, which machine code leaves to Python."""
+    relations = [database.relations[name] for name in fixpoint.sizes]
+    needed = {"native-eqrel" for relation in relations if relation.eqrel}
+    kinds: set[str] = {kind for relation in relations for kind in relation.kinds}
     for plan in fixpoint.plans():
-        if not _KINDS.issuperset(plan.clause.kinds.values()):
-            return False
-        if _needs_python(plan.clause.head.args):
-            return False
-        if not all([_covers(step, database) for step in all_steps(plan.steps)]):
-            return False
-    return True
+        kinds.update(plan.clause.kinds.values())
+        needed.update(_needs(plan.clause.head.args))
+        for step in all_steps(plan.steps):
+            if isinstance(step, Enumerate) and plan.clause.kinds[step.range.variable] == "float":
+                return None
+            needed.update(_needs(_terms(step)))
+    return needed if kinds <= _KINDS else needed | {"native-types"}
 
 
-def _covers(step: Step, database: Database) -> bool:
+def _terms(step: Step) -> Iterable[Term | None]:
     match step:
-        case Scan(name):
-            return not database.relations[name].eqrel or database.size(name) <= _MOST_PAIRS
         case Assign():
-            return not _needs_python([step.term])
+            return [step.term]
         case Comparison():
-            return not _needs_python([step.left, step.right])
+            return step.left, step.right
         case Enumerate(numbers):
-            return not _needs_python([numbers.start, numbers.stop, numbers.step])
-        case Fold():
-            return True
+            return numbers.start, numbers.stop, numbers.step
         case Matching(pattern, text):
-            return not _needs_python([pattern, text])
+            return pattern, text
+    return ()
 
 
-def _needs_python(terms: Iterable[Term | None]) -> bool:
-    return any(
-        [
-            (term.op not in _OPERATIONS or _needs_python(term.args))
-            if isinstance(term, Operation)
-            else isinstance(term, Constant) and type(term.value) not in (int, str)
-            for term in terms
-        ]
-    )
+def _needs(terms: Iterable[Term | None]) -> Iterator[str]:
+    pending = list(terms)
+    for term in pending:
+        if isinstance(term, Operation):
+            pending += term.args
+            if term.op.endswith(_ON_TEXTS) or term.op.startswith("symbol"):
+                yield "native-strings"
+            if any([word in term.op for word in _ON_LATER_KINDS]):
+                yield "native-types"
+        elif isinstance(term, Constant) and type(term.value) not in (int, str):
+            yield "native-types"

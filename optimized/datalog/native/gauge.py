@@ -33,7 +33,7 @@ class Gauge:
     def emit_return(self, f: Function, left: str) -> None:
         f.store("i64", f.load("i64", left), _GaugeHeader.at(f, self._header.pointer, "left"))
 
-    def emit_charge(self, f: Function, left: str, work: str) -> None:
+    def emit_charge(self, f: Function, left: str, work: object) -> None:
         with f.when(f.let(f"icmp slt i64 {f.increase(left, f.let(f'sub i64 0, {work}'))}, 0")):
             self.emit_return(f, left)
             _GaugeHeader.call_owner(f, self._header.pointer)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from twinrun.optimized.datalog.native.ir import Function
 from twinrun.optimized.datalog.native.memory import Header, words
 
-_GOLDEN_RATIO = 0x9E3779B97F4A7C15 - (1 << 64)
+GOLDEN_RATIO = 0x9E3779B97F4A7C15 - (1 << 64)
 _LOOKAHEAD = 16
 
 
@@ -50,7 +50,7 @@ class Slots:
         later = f.let(f"add i64 {index}, {_LOOKAHEAD}")
         with f.when(f.let(f"icmp slt i64 {later}, {count}")):
             slot = f.row(self.start, self.width, self._home(f.read(f.row(rows, width, later), columns)))
-            f.do(f"call void @llvm.prefetch.p0(ptr {slot}, i32 1, i32 3, i32 1)")
+            f.prefetch(slot)
 
     def _home(self, key: Sequence[str]) -> str:
         f = self.f
@@ -63,12 +63,12 @@ class Slots:
             if place + 1 < len(key):
                 high = f.let(f"zext i32 {key[place + 1]} to i64")
                 word = f.let(f"or i64 {word}, {f.let(f'shl i64 {high}, 32')}")
-            mixed = f.let(f"mul i64 {f.let(f'xor i64 {mixed}, {word}')}, {_GOLDEN_RATIO}")
+            mixed = f.let(f"mul i64 {f.let(f'xor i64 {mixed}, {word}')}, {GOLDEN_RATIO}")
             mixed = f.let(f"xor i64 {mixed}, {f.let(f'lshr i64 {mixed}, 32')}")
         return self._spread(mixed)
 
     def _spread(self, word: str) -> str:
-        return self.f.let(f"lshr i64 {self.f.let(f'mul i64 {word}, {_GOLDEN_RATIO}')}, {self.shift}")
+        return self.f.let(f"lshr i64 {self.f.let(f'mul i64 {word}, {GOLDEN_RATIO}')}, {self.shift}")
 
 
 def are_equal(f: Function, left: Sequence[str], right: Sequence[str]) -> str:

@@ -41,6 +41,7 @@ class Sieve:
 class Index:
     def __init__(self, shape: Shape, heap: Heap, sieve: Sieve | None = None) -> None:
         self.shape = shape
+        self.slot_width = _KEY + len(shape.key)
         self._sieve = sieve
         self.header = IndexHeader(owner=id(self))
         self._heap = heap
@@ -70,12 +71,6 @@ class Index:
         slot = _slot_of(f, Slots.of(f, header, _KEY + len(key)), key)
         count = _count(f, slot)
         return _payloads(f, header, slot, count, len(self.shape.payload)), count
-
-    def emit_fetch_ahead(
-        self, f: Function, rows: str, width: int, key: Sequence[int], index: str, end: str
-    ) -> None:
-        """For a loop over rows that will look up some of their columns."""
-        Slots.of(f, self.header.pointer, _KEY + len(key)).fetch_ahead(rows, width, key, index, end)
 
     def emit_addition(self, f: Function, rows: str, count: str) -> None:
         add, header = _addition(self.shape).pointer, self.header.pointer

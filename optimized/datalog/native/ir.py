@@ -9,6 +9,11 @@ from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 _PRELUDE = """
 declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
 declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)
+declare i64 @llvm.smin.i64(i64, i64)
+declare i16 @llvm.cttz.i16(i16, i1)
+declare i320 @llvm.ctlz.i320(i320, i1)
+declare i32 @memcmp(ptr, ptr, i64)
+declare ptr @memmem(ptr, i64, ptr, i64)
 """
 
 
@@ -57,6 +62,15 @@ class Function:
 
     def cell(self, row: str, column: int) -> str:
         return self.row(row, 1, column) if column else row
+
+    def byte(self, address: str, offset: object) -> str:
+        return self.let(f"getelementptr i8, ptr {address}, i64 {offset}")
+
+    def unsigned(self, cell: str) -> str:
+        return self.let(f"zext i32 {cell} to i64")
+
+    def prefetch(self, address: str) -> None:
+        self.do(f"call void @llvm.prefetch.p0(ptr {address}, i32 1, i32 3, i32 1)")
 
     def read(self, row: str, columns: Sequence[int]) -> list[str]:
         return [self.load("i32", self.cell(row, column)) for column in columns]
@@ -113,8 +127,14 @@ class Function:
         self.jump(following)
         self.begin(done)
 
-    def call(self, function: str, arguments: str = "") -> None:
-        self.require(self.let(f"icmp ne i64 {self.let(f'call i64 {function}({arguments})')}, 0"), "failed")
+    def give(self, result: str) -> None:
+        self.do(f"ret i64 {result}")
+        self.begin(self.label())
+
+    def call(self, function: str, arguments: str = "") -> str:
+        result = self.let(f"call i64 {function}({arguments})")
+        self.require(self.let(f"icmp ne i64 {result}, 0"), "failed")
+        return result
 
     def call_python(self, owner: str) -> None:
         """Calls the Python object, without arguments. Handlers of signals run then too."""

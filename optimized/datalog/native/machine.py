@@ -30,15 +30,12 @@ class Machine:
     def saturate(self, fixpoint: Fixpoint) -> None:
         storage = self._storage
         growing = set(fixpoint.relations)
-        for name in fixpoint.relations:
-            storage.relation(name).header.visible = 0
-            storage.relation(name).build_set()
+        storage.begin(fixpoint)
         rules = [
             RuleWriter(f"rule{i}", plan, growing, storage).function()
             for i, plan in enumerate(fixpoint.plans())
         ]
         loop = self._loop(fixpoint, [f"@{rule.name}" for rule in rules])
-        storage.symbols.fill_tables()
         with closing(assemble([*rules, loop], self._effort)) as code, storage.gauge:
             code.function(loop.name, ctypes.c_int64)()
         storage.finish(fixpoint.relations)

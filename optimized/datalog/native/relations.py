@@ -8,6 +8,7 @@ from math import prod
 from twinrun.languages.context import Context
 from twinrun.optimized.datalog import limits
 from twinrun.optimized.datalog.native import bitmaps, sets
+from twinrun.optimized.datalog.native.ir import Function
 from twinrun.optimized.datalog.native.memory import Block, Heap
 from twinrun.optimized.datalog.native.sets import SetHeader
 
@@ -29,6 +30,9 @@ class PackedRelation:
 
     def insert(self, cells: "array[int]") -> None:
         self._insert(cells.buffer_info()[0], len(cells) // self.width)
+
+    def emit_insertion(self, f: Function, rows: str, count: object) -> None:
+        f.call(sets.insertion(self.width).pointer, f"ptr {self.header.pointer}, ptr {rows}, i64 {count}")
 
     def __call__(self) -> None:
         """Makes room for the pending rows: in the list of rows, and in the set or its box."""
