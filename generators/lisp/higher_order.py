@@ -8,15 +8,19 @@ _ANY = """
  1 ((fn (j) (j ?any ?anys)) (cond (?test cons) (?test type) (#t list)))
  1 ((fn (j) (j (print ?number))) (cond (?test quote) (#t list)))
  2 ((fn (xs) (apply (fn (v . w) (list w v)) xs)) (list ?any ?any ?anys))
- 2 ((fn (a) `(s ,a (,(* a ?largest) ,?any+a) . t)) 3)
+ 2 ((fn (a) `(s ,(set total a) (,(* a ?largest) ,?any+a) . t)) 3)
  2 ((fn (a) (list (* a ?largest) (+ a a) (/ 1 (+ (* a ?largest) 2)))) ?num)
  2 ((fn () (let (w 1 i 0) (while (< i 2) (set i (+ i 1)) (list (cond (w 1)) (set w))))))
  2 ((fn (v) (list (= (list v 1) (list v ?number)) (= (cons v 0) (cons v v)))) ?any)
  2 ((fn (a) ((fn () (set a ?num+a))) a) ?number)
  2 (let (j (fn (u) (u)) i 0) (while (< i 5) (set i (+ i 1)) (j (cond ((< i 4) (fn () i)) (#t (fn () ?any))))))
- 2 (let (m (macro () total) j (fn () (m))) (list (j) (set total (+ total 1)) (j)))
  1 (let (u quote m (macro () `(u (1))) j (fn () (m))) (setcar (j) ?num) (j))
 """
 
-HIGHER_ORDER = {"any": _ANY}
+_NUMBER = """
+ 3 (let (j (fn () (scaled 1)) b (j)) (set scale (+ scale 1)) (- (j) b))
+ 3 ((fn (a) (car `(,a ,(set total a) ,(* a ?largest)))) 3)
+"""
+
+HIGHER_ORDER = {"any": _ANY, "num": _NUMBER}
 """More rows for these kinds."""

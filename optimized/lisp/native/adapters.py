@@ -25,7 +25,7 @@ def lower(lowering: Lowering, adapter: Adapter, arguments: list[Value]) -> Value
         return calls.call(lowering, callee, head, arguments)
     (items,) = arguments
     walk = f"{helpers.address('length')}(ptr %cells, i64 {builder.bits(items)})"
-    length = builder.emit(f"call i64 {walk} nounwind memory(read)")
+    length = builder.emit(f"call i64 {walk} nounwind willreturn memory(read)")
     if not isinstance(callee, Kind):
         return _apply_builtin(lowering, callee, items, length)
     # With too few arguments, the interpreter finds out which parameters are bound.

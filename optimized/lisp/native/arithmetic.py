@@ -65,7 +65,7 @@ def compare(lowering: Lowering, name: str, left: Value, right: Value) -> str:
     budget = lowering.machine.code.max_walk
     rest = builder.emit(
         f"call i64 {helpers.address('equal')}(ptr %cells, i64 {a}, i64 {b}, i64 {budget}, i64 0)"
-        " nounwind memory(read)"
+        " nounwind willreturn memory(read)"
     )
     builder.guard(builder.emit(f"icmp sge i64 {rest}, -1"))
     as_pairs = builder.emit(f"icmp sge i64 {rest}, 0")

@@ -13,7 +13,7 @@ from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
 RARELY = '!prof !{!"branch_weights", i32 2000, i32 1}'
 """For a branch that hardly ever takes its second way."""
-ASIDE = "cold nounwind memory(inaccessiblemem: readwrite)"
+ASIDE = "cold nounwind willreturn memory(inaccessiblemem: readwrite)"
 """For a rare call that touches no variable and no cell, so that LLVM may keep those in registers."""
 _MAX_NESTING = 500
 
