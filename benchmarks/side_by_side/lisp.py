@@ -36,6 +36,11 @@ end
 local round, total = 0, 0
 while round < n do total = total + sum(build(1000)); round = round + 1 end
 return total"""
+_CLOSURES = """
+local function successor(n) return function() return n + 1 end end
+local i = 0
+while i < n do i = successor(i)() end
+return i"""
 
 _FOLDER = Path(__file__).with_name("lisp_programs")
 """Programs as people write them, each with a twin in Lua and with its label in its first line."""
@@ -46,6 +51,7 @@ _PROGRAMS = (
     ("tak(3n, 2n, n) for n = {}", workloads.tak, _TAK, 10),
     ("A numeric loop of {:,} passes", workloads.numeric_loop, _LOOP, 1_000_000_000),
     ("Building and summing {:,} lists of 1,000", workloads.list_sums, _LISTS, 30_000),
+    ("{:,} short-lived closures", workloads.short_lived_closures, _CLOSURES, 50_000_000),
 )
 
 

@@ -30,15 +30,14 @@ class MachineCode:
     and an engine of its own, because shared ones never give memory back.
     """
 
-    def __init__(self, ir: str, effort: Effort, rounds: int = 1) -> None:
-        """`rounds` is how often the passes are run."""
+    def __init__(self, ir: str, effort: Effort) -> None:
         self._resources = ExitStack()
         machine = _code_generator(effort)
         context = self._resources.enter_context(llvm.create_context())
         with llvm.parse_assembly(_preamble() + ir, context) as module:
             # The code generator ends the process on a malformed module, whereas this raises.
             module.verify()
-            for _ in range(0 if effort is Effort.QUICK else rounds):
+            if effort is not Effort.QUICK:
                 _optimize(module, machine, effort)
             image = machine.emit_object(module)
         # The engine only links. Left to compile, it would set up a new code generator for every module.

@@ -73,8 +73,6 @@ class Builder:
         self.inlining: list[Any] = []
         """The kinds of the closures whose bodies are being written in place of a call."""
         self.makes_calls = False
-        self.closure_calls = 0
-        """Direct calls of closures that have frames of their own."""
         self.loops = self.accesses = self.barriers = 0
         """Counts of loops, of uses of variables in memory, and of places after which memory is unknown."""
         self.points = points

@@ -111,7 +111,6 @@ def enter(
         return value
     if lowering.builder.inlining:
         raise NoLeaf
-    lowering.builder.closure_calls += kind.layout is not None
     function = lowering.module.function(Body(kind, tuple(bound)))
     return convention.call(
         lowering.builder,

@@ -44,7 +44,7 @@ def compile_function(machine: Machine, linker: Linker, root: Function, optimize:
     if not module.operations and type(root) is Loop:
         return False
     source = "\n".join([*texts, *module.definitions.values(), *module.metadata()])
-    code = _machine_code(source, Effort.FULL if optimize else Effort.QUICK, module.rounds)
+    code = _machine_code(source, Effort.FULL if optimize else Effort.QUICK)
     functions = {function: Compiled(code.address(name), size) for function, (name, size) in exported.items()}
     linker.add(Unit(code, functions, module.callees, linker.points[first_point:]))
     return True

@@ -15,7 +15,7 @@ from twinrun.optimized.lisp.native.points import Step, Value
 RETURNED = "{i64, double, i1}"
 """From optimized code: the fuel, the value, and whether it got to its end."""
 _COMMON = (
-    f"ptr noalias writable dereferenceable({8 * runtime.TABLE}) align 8 %state, "
+    f"ptr {{}}writable dereferenceable({8 * runtime.TABLE}) align 8 %state, "
     "ptr %cells, i64 %fuel, i64 %depth, i64 %self"
 )
 """`%self` is the closure that is called, or the frame that a loop runs in."""
@@ -25,11 +25,14 @@ _FOR_PYTHON = " ; for Python"
 def definition(builder: Builder, name: str, arguments: Sequence[Value], result: Value | None) -> str:
     """The whole function. Without a result, it always falls back."""
     passed = "".join(f", double {argument.text}" for argument in arguments)
+    # Inlining turns `noalias` into a scope for each copy, and LLVM then takes equal loads for different ones.
+    is_plain = not (builder.makes_calls or builder.barriers or builder.loops)
+    common = _COMMON.format("" if is_plain else "noalias ")
     if result:
         builder.effect(f"store double {result.text}, ptr %state{_FOR_PYTHON}")
         builder.lines.append("br label %return" if builder.optimize else f"ret i64 {builder.fuel}")
     if not builder.optimize:
-        return builder.text(f"define i64 {name}({_COMMON}{passed}) nounwind")
+        return builder.text(f"define i64 {name}({common}{passed}) nounwind")
     builder.exits.append(f"{FALL_BACK}:")
     if not result:
         builder.exits.append(f"ret {RETURNED} {{i64 {runtime.FELL_BACK}, double poison, i1 false}}")
@@ -46,7 +49,7 @@ def definition(builder: Builder, name: str, arguments: Sequence[Value], result: 
             f"%third = insertvalue {RETURNED} %second, i1 %ended, 2",
             f"ret {RETURNED} %third",
         )
-    return builder.text(f"define {RETURNED} {name}({_COMMON}{passed}) nounwind")
+    return builder.text(f"define {RETURNED} {name}({common}{passed}) nounwind")
 
 
 def without_results(text: str) -> str:

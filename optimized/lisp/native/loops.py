@@ -33,7 +33,6 @@ def lower(lowering: Lowering, shape: While, last: Value) -> Value:
         return _repeated(lowering, shape, last)
     entry = builder.jump(first := builder.label())
     lines, exits, expressions = len(builder.lines), len(builder.exits), lowering.expressions
-    closure_calls = builder.closure_calls
     loops, barriers, accesses = builder.loops, builder.barriers, builder.accesses
     builder.take(
         entry._replace(block=first, frames=[frame.copy() for frame in entry.frames], point=None, known={})
@@ -46,8 +45,6 @@ def lower(lowering: Lowering, shape: While, last: Value) -> Value:
         lowering.unpeeled.add(shape)
         builder.take(entry._replace(block=first))
         return _repeated(lowering, shape, last)
-    if builder.closure_calls > closure_calls:
-        lowering.module.rounds = 2
     done = builder.label()
     builder.take(ended)
     arrivals = [(builder.jump(done), last)]

@@ -28,8 +28,6 @@ class Module:
         self.machine, self.linker, self.optimize = machine, linker, optimize
         self.operations = 0
         self.expressions = 0
-        self.rounds = 1
-        """Of LLVM's passes. Only a second round sees through a closure that was inlined."""
         self.functions: list[Function] = []
         self.exported: set[Function] = set()
         self.definitions: dict[str, str] = {}
