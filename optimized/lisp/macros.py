@@ -11,7 +11,8 @@ from twinrun.optimized.lisp.words import NIL, Word
 
 def use_macro(machine: Machine, form: Form, macro: Closure, frame: Frame) -> Word:
     machine.stack.append(macro.word)
-    if (kept := kept_expansion(machine, form, macro.template)) and _applies(machine, kept, macro):
+    kept = kept_expansion(machine, form, macro.template)
+    if kept and ((macro.frame is machine.globals and not kept.cost) or _applies(machine, kept, macro)):
         machine.fuel -= kept.cost
         expansion = kept.word
     else:
@@ -29,9 +30,7 @@ def _applies(machine: Machine, kept: Kept, macro: Closure) -> bool:
     """Near a limit the body must really run, to stop at the right place."""
     if kept.cost and (machine.fuel <= kept.cost or machine.depth + kept.cost >= MAX_DEPTH):
         return False
-    return macro.frame is machine.globals or all(
-        (holder(macro.frame, name) or machine.globals) is machine.globals for name in kept.ingredients
-    )
+    return all((holder(macro.frame, name) or machine.globals) is machine.globals for name in kept.ingredients)
 
 
 def _expand(machine: Machine, form: Form, macro: Closure) -> Word:
