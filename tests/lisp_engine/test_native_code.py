@@ -69,6 +69,7 @@ COVERED = {
         "(set a (make 0)) (set b (make 10)) (set f (car (cdr a))) (list (f (car b)) (f (car a)))",
         "(0 1)",
     ),
+    "too few for apply": ("(set b 7) ((fn () (apply (fn (a b) b) '(1))))", "7"),
     "mutation": ("((fn (p) (setcdr p (setcar p 2)) p) (list 1))", "(2 . 2)"),
     "signed zero, subnormal": (
         "((fn (x) (list (* x 0) (/ 1e-308 1e10) (= 0 -0))) -1)",
@@ -95,7 +96,10 @@ FALLING_BACK = {
     ),
     "quasiquote": f"{SLOW} ((fn (x) `(a (,x ,(g 1)) ,(g 2) . b)) 0)",
     "apply": f"{SLOW} ((fn () (apply (g list) (g (list 1 2)))))",
-    "too few for apply": "(set b 7) ((fn () (apply (fn (a b) b) '(1))))",
+    "a local whose name the outer frame gets later": (
+        "(set g (fn (n) (set h (fn (c) (cond (c (set r 1))) (set r n) r))"
+        "  (set r (list (h 1) (h nil))) (list (h nil) r (h 1) r))) (list (g 2) (g 3) (g 4))"
+    ),
     "improper list for apply": "((fn () (apply (fn all all) '(1 . 2))))",
     "error in a computed builtin": "((fn (f) (f 1 'a)) +)",
     "cycle in =": "(set c (fn (p) (setcdr p p))) ((fn (a b) (= a b)) (c (list 1)) (c (list 1)))",

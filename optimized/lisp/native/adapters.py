@@ -1,8 +1,10 @@
 """Entries of the table that stand between a computed call or `apply` and what it calls."""
 
+from contextlib import suppress
+
 from twinrun.optimized.lisp.captures import Kind
 from twinrun.optimized.lisp.native import calls, continuations, helpers, operators, pairs
-from twinrun.optimized.lisp.native.builder import constant
+from twinrun.optimized.lisp.native.builder import LeftForGood, constant
 from twinrun.optimized.lisp.native.linking import Adapter
 from twinrun.optimized.lisp.native.lowering import Lowering
 from twinrun.optimized.lisp.native.points import Value
@@ -28,11 +30,20 @@ def lower(lowering: Lowering, adapter: Adapter, arguments: list[Value]) -> Value
     length = builder.emit(f"call i64 {walk} nounwind willreturn memory(read)")
     if not isinstance(callee, Kind):
         return _apply_builtin(lowering, callee, items, length)
-    # With too few arguments, the interpreter finds out which parameters are bound.
-    count = len(callee.template.names)
-    builder.guard(builder.emit(f"icmp sge i64 {length}, {count}"))
+    count, done = len(callee.template.names), builder.label()
+    builder.guard(builder.emit(f"icmp sge i64 {length}, 0"))
     first, rest = _split(lowering, items, count)
-    return calls.enter(lowering, callee, head, first, None if callee.template.rest == NIL else rest)
+    arrivals = []
+    # With too few arguments it is another function, which is compiled only if that happens.
+    for given in range(min(count, APPLY)):
+        more = builder.fork(builder.emit(f"icmp eq i64 {length}, {given}"))
+        arrivals.append(builder.arrive(done, calls.through_table(lowering, head, given, first[:given])))
+        builder.take(more)
+    builder.guard(builder.emit(f"icmp sge i64 {length}, {count}"))
+    with suppress(LeftForGood):
+        value = calls.enter(lowering, callee, head, first, None if callee.template.rest == NIL else rest)
+        arrivals.append(builder.arrive(done, value))
+    return builder.join(done, arrivals)
 
 
 def _apply_builtin(lowering: Lowering, builtin: int, items: Value, length: str) -> Value:

@@ -50,7 +50,7 @@ def lower(lowering: Lowering, form: Form, head: Value) -> Value:
         builder.take(others)
     with suppress(LeftForGood):
         value = (
-            call(lowering, last, head, held[1:]) if last else _through_table(lowering, head, count, held[1:])
+            call(lowering, last, head, held[1:]) if last else through_table(lowering, head, count, held[1:])
         )
         arrivals.append(builder.arrive(done, value))
     return builder.join(done, arrivals)
@@ -84,14 +84,14 @@ def apply(lowering: Lowering, shape: Apply) -> Value:
     arguments = lowering.before(continuations.after_arguments, [function], shape.arguments)
     lowering.builder.ensure_point(continuations.apply_held, [function, arguments])
     lowering.require("native-apply")
-    return _through_table(lowering, function, runtime.APPLY, [arguments])
+    return through_table(lowering, function, runtime.APPLY, [arguments])
 
 
 def call(lowering: Lowering, callee: Kind | int, head: Value, arguments: Sequence[Value]) -> Value:
     if not isinstance(callee, Kind):
         return operators.lower(lowering, callee, arguments)
     if lowering.module.is_full and len(arguments) < runtime.APPLY:
-        return _through_table(lowering, head, len(arguments), arguments)
+        return through_table(lowering, head, len(arguments), arguments)
     names = lowering.machine.analysed(callee.template).names
     has_rest = callee.template.rest != NIL and len(arguments) >= len(names)
     rest = pairs.listed(lowering, arguments[len(names) :]) if has_rest else None
@@ -169,7 +169,7 @@ def _is_covered(lowering: Lowering, callee: Kind | int | None, count: int) -> bo
     return callee is None or operators.is_covered(callee, count)
 
 
-def _through_table(lowering: Lowering, head: Value, column: int, arguments: Sequence[Value]) -> Value:
+def through_table(lowering: Lowering, head: Value, column: int, arguments: Sequence[Value]) -> Value:
     builder = lowering.builder
     if len(arguments) >= runtime.APPLY:
         raise builder.leave()

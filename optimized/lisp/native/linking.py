@@ -88,6 +88,8 @@ class Linker:
         self._slots: dict[int, int] = {}
         self.entries: list[int] = []
         """The places of the table that are filled in."""
+        self.made_inside: set[tuple[Layout, int]] = set()
+        """Names that a closure makes as locals, although the frames of this layout have a place for them."""
         self.not_leaves: set[Kind] = set()
         self.wrong_guesses = 0
         self.drop()
@@ -116,7 +118,10 @@ class Linker:
 
     def drop_guess(self, point: Point) -> None:
         """Drops the module that fell back at this point, and those that call into it."""
-        self.wrong_guesses += 1
+        if point.unbound:
+            self.made_inside.add(point.unbound)
+        else:
+            self.wrong_guesses += 1
         units, self._units, self.functions = self._units, [], {}
         dropped: set[Function] = set()
         for unit in units:

@@ -76,6 +76,8 @@ class Point:
     is_guess: bool = False
     """Whether code gets here because a head is none of the functions that it has been."""
 
+    unbound: tuple[Layout, int] | None = None
+    """Or because a `set` did not find this name in frames of this layout."""
     is_end: bool = False
     """Whether all it does is hand back the frames of a loop that has ended."""
 

@@ -39,7 +39,9 @@ CHUNK = 8
 USUAL_SAVED = 400
 """With no more words than this saved at any point, there is room to save the deepest recursion."""
 
-_SAVED_WORDS = (MAX_DEPTH + 2) * (USUAL_SAVED + CHUNK + 2)
+_ADAPTERS = 2 * (CHUNK + 2)
+"""What the adapters between two calls save, at most."""
+_SAVED_WORDS = (MAX_DEPTH + 2) * (USUAL_SAVED + _ADAPTERS)
 _STACK_BYTES = 4 << 20
 _THREAD_STACK_BYTES = 128 << 10
 _BITS, _DOUBLE = struct.Struct("Q"), struct.Struct("d")
@@ -61,8 +63,8 @@ def literal(word: Word) -> str:
 
 
 def deepest(saved: int) -> int:
-    """How many calls there is room to save, each with so many words and an adapter."""
-    return _SAVED_WORDS // (max(saved, USUAL_SAVED) + CHUNK + 2) - 2
+    """How many calls there is room to save, each with so many words."""
+    return _SAVED_WORDS // (max(saved, USUAL_SAVED) + _ADAPTERS) - 2
 
 
 def stack_bytes() -> int:

@@ -81,13 +81,46 @@ def assign(lowering: Lowering, name: int, value: Value) -> None:
     if frame := local_frame(builder, name):
         if frame is not builder.frames[-1]:
             _require_bound(lowering, frame, name)
+        elif frame.variables[name].may_be_unbound:
+            _require_absent(lowering, name)
         bind(lowering, frame, name, value)
     elif not is_global(builder, name):
-        _store(lowering, _outer_key(builder, name), _outer_place(lowering, name, assigned=True), value)
+        _assign_captured(lowering, name, value)
     elif name not in lowering.machine.globals and builder.frames and linker.assume(name):
         bind(lowering, builder.frames[-1], name, value)
     else:
         _store(lowering, (name, _GLOBAL), _global_place(lowering, name, assigned=True), value)
+
+
+def _assign_captured(lowering: Lowering, name: int, value: Value) -> None:
+    """If the outer frames get the variable only later, this `set` makes a local, as a fall-back shows."""
+    builder, linker = lowering.builder, lowering.linker
+    assert builder.outer
+    place, site = _outer_place(lowering, name, assigned=True), (builder.outer.layout, name)
+    if not place.is_sure and builder.frames and name not in lowering.machine.globals:
+        if site not in linker.made_inside:
+            point = builder.here(builder.step(set_held(name), [value]))
+            point.is_guess, point.unbound = True, site
+            builder.guard(_holds(lowering, place, name, "ne"), point)
+            place = place._replace(is_sure=True)
+        elif linker.assume(name):
+            _require_absent(lowering, name)
+            bind(lowering, builder.frames[-1], name, value)
+            return
+    _store(lowering, _outer_key(builder, name), place, value)
+
+
+def _require_absent(lowering: Lowering, name: int) -> None:
+    """From the frames around the function."""
+    builder = lowering.builder
+    if builder.outer and any(holders(builder.outer.layout, name)):
+        builder.guard(_holds(lowering, _outer_place(lowering, name, assigned=True), name, "eq"))
+
+
+def _holds(lowering: Lowering, place: _Place, name: int, comparison: str) -> str:
+    """Compares what a place holds with `UNBOUND`."""
+    word = lowering.builder.emit(f"load i64, ptr {place.pointer}{lowering.module.region(name)}")
+    return lowering.builder.emit(f"icmp {comparison} i64 {word}, {UNBOUND}")
 
 
 def bind(lowering: Lowering, frame: Locals, name: int, value: Value) -> None:
@@ -158,8 +191,7 @@ def _outer_place(lowering: Lowering, name: int, assigned: bool = False) -> _Plac
         places.append(_global_place(lowering, name))
     pointer, is_sure = places.pop()
     for nearer in reversed(places):
-        word = builder.emit(f"load i64, ptr {nearer.pointer}{lowering.module.region(name)}")
-        has_it = builder.emit(f"icmp ne i64 {word}, {UNBOUND}")
+        has_it = _holds(lowering, nearer, name, "ne")
         pointer = builder.emit(f"select i1 {has_it}, ptr {nearer.pointer}, ptr {pointer}")
     return _Place(pointer, is_sure)
 
