@@ -36,6 +36,12 @@ def node_classes(root: type) -> list[type]:
     return found
 
 
+def value_classes(root: type) -> list[type]:
+    """The other classes that they name."""
+    hints = [hint for kind in node_classes(root) for hint in _hints(kind).values()]
+    return [part for hint in hints for part in _members(hint) if not is_dataclass(part)]
+
+
 def _hints(kind: type) -> dict[str, Any]:
     hints = get_type_hints(kind)
     return {name: hints[name] for name in field_names(kind) or ()}

@@ -2,10 +2,11 @@
 
 import ast
 from decimal import Decimal
+from enum import Enum
 from functools import cache
 from typing import Any
 
-from twinrun.generators.pairs import node_classes
+from twinrun.generators.pairs import node_classes, value_classes
 from twinrun.languages.tree import field_names
 
 
@@ -13,7 +14,8 @@ from twinrun.languages.tree import field_names
 def _names(root: type) -> dict[type, str]:
     """A class of an embedded language may have a name that is taken, and then gets a mark."""
     names: dict[type, str] = {frozenset: "frozenset", Decimal: "Decimal"}
-    for kind in node_classes(root):
+    values = [kind for kind in value_classes(root) if issubclass(kind, Enum | dict) and kind is not dict]
+    for kind in dict.fromkeys(node_classes(root) + values):
         names[kind] = kind.__name__ + "_" * sum([other.__name__ == kind.__name__ for other in names])
     return names
 
@@ -27,6 +29,10 @@ def write_tree(tree: Any, root: type) -> str:
         return f"[{', '.join([write_tree(item, root) for item in tree])}]"
     if kind is frozenset:
         return f"frozenset([{', '.join(sorted([write_tree(item, root) for item in tree]))}])"
+    if isinstance(tree, Enum) and kind in _names(root):
+        return f"{_names(root)[kind]}({tree.value!r})"
+    if isinstance(tree, dict) and kind in _names(root):
+        return f"{_names(root)[kind]}([{', '.join(sorted([write_tree(x, root) for x in tree.items()]))}])"
     return repr(tree)
 
 

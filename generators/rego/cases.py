@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from twinrun.generators.choices import Choices
+from twinrun.generators.rego import relational_cases
 from twinrun.generators.rego.bodies import Bodies
 from twinrun.generators.rego.rules import Rules
 from twinrun.generators.rego.shapes import PARTS
 from twinrun.generators.rego.terms import Named
+from twinrun.generators.rego.validity import is_unfounded
 from twinrun.languages.rego import syntax as s
 from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.values import UNDEFINED, Obj, Value
@@ -18,14 +20,20 @@ _NAMES = "pqrfghkl"
 
 def generate(choices: Choices, features: frozenset[str], scale: int) -> s.Case:
     """Safe by construction. OPA's types are finer than our shapes, so a few drafts are ill-typed."""
+    is_relational = "iteration" in features and choices.chance(0.45)
     for _ in range(4):
-        case = _draft(Bodies(choices, features, scale))
+        if is_relational:
+            case = relational_cases.draft(choices, features, scale)
+        else:
+            case = _draft(Bodies(choices, features, scale))
         if "invalid" in features:
             return case
         try:
             analyse(case)
-        except Rejected:
-            continue
+        except Rejected as error:
+            # Drawing again would hide a bug in the checks.
+            if not is_unfounded(case, error.kind):
+                continue
         return case
     return s.Case((s.Module(_PACKAGE, (), (s.Rule("p", s.Scalar(0)),)),), s.package_query(_PACKAGE))
 

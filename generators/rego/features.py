@@ -221,8 +221,13 @@ def _survey(case: s.Case) -> _Survey:
     return survey
 
 
+def written_features(case: s.Case) -> frozenset[str]:
+    """Those that show without the static checks."""
+    return _survey(case).features
+
+
 def features_of(case: s.Case) -> frozenset[str]:
-    features = _survey(case).features
+    features = written_features(case)
     try:
         return features | {"host-builtins"} if analyse(case).calls_host else features
     except Rejected:

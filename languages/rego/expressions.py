@@ -96,15 +96,24 @@ class ExpressionParser(TermParser):
 
     def _some(self) -> s.Some | s.SomeIn:
         position = self.here()
-        terms = [self.operand()]
+        terms = [self._declared()]
         while self.take(","):
-            terms.append(self.operand())
+            terms.append(self._declared())
         if len(terms) <= 2 and self.take("in"):
             return s.SomeIn(terms[0] if len(terms) == 2 else None, terms[-1], self._binary(2, True))
         names = tuple([term for term in terms if isinstance(term, s.Var)])
         if len(names) < len(terms):
             raise Rejected(PARSE_ERROR, "write `some x, y`, `some x in xs` or `some k, v in xs`", position)
         return s.Some(names)
+
+    def _declared(self) -> s.Term:
+        """A variable or a pattern. Before `in`, any operation will do, but a new line ends a declaration."""
+        start = self.index
+        term = self.operand()
+        if self.token.text not in s.OPERATORS or "\n" in self.token.gap:
+            return term
+        self.seek(start)
+        return self._binary(2, True)
 
     def _every(self) -> s.Every:
         key, value = None, self.variable()

@@ -4,6 +4,9 @@ import pytest
 from rego_examples import parsed, run
 
 from twinrun.builtin.rego import LANGUAGE
+from twinrun.generators.choices import SeededChoices
+from twinrun.generators.rego.pairs import PAIRS
+from twinrun.generators.rego.planting import plant
 from twinrun.languages.rego import core
 from twinrun.languages.rego.analysis import analyse
 from twinrun.languages.rego.signatures import SIGNATURES
@@ -56,3 +59,19 @@ def test_steps_lead_from_a_large_policy_to_the_one_call_that_matters():
     while step := next((x for x in LANGUAGE.steps(case) if rank(x) < rank(case) and matters(x)), None):
         case = step
     assert LANGUAGE.show(case) == 'package t\n\np := upper("a")\n'
+
+
+def test_generated_cases_reach_most_pairs(cases):
+    reached = {pair for case in cases for pair in PAIRS.reached(case)}
+    assert len(reached) > 0.9 * len(PAIRS.goals)
+
+
+def test_a_planted_pair_is_valid():
+    empty = parsed("package t")
+    for seed, pair in enumerate(PAIRS.goals):
+        analyse(plant(SeededChoices(seed), frozenset(LANGUAGE.features), empty, [pair]))
+
+
+def test_an_operation_may_stand_before_the_in_of_some():
+    case = parsed("package t\np := x if some 0 + 1, x in [5, 6]")
+    assert run(LANGUAGE.reference, case).value.result == {"p": 6}

@@ -80,6 +80,8 @@ def remembering():
     return lambda case: answers.setdefault(case.modules, reference(case))
 
 
+ACCEPTANCE = ("valid-by-the-manual", "accepts-what-holds")
+"""See test_acceptance.py."""
 REWORDED = {
     "renaming": ("p := y if { x := 1; y := [z | z := 2]; x }", lambda: going_by_the_text),
     "reordering": ("p := y if { x = 2; y := [x | x = input.a[_]]; input.n }", lambda: going_by_the_text),
@@ -89,7 +91,9 @@ REWORDED = {
 
 
 @pytest.mark.parametrize(
-    "law", [law for law in LANGUAGE.laws if law.name not in FAULTS], ids=lambda law: law.name
+    "law",
+    [law for law in LANGUAGE.laws if law.name not in FAULTS and law.name not in ACCEPTANCE],
+    ids=lambda law: law.name,
 )
 def test_a_law_about_wording_holds_and_can_be_broken(law):
     rules, faulty = REWORDED[law.name]

@@ -1,5 +1,6 @@
 """Rego, the policy language of Open Policy Agent."""
 
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.builtin.rego import answers
 from twinrun.builtin.rego.comparison import FILE_FUEL, compare
 from twinrun.builtin.rego.tiers import TIERS, evaluate
@@ -40,7 +41,7 @@ LANGUAGE = Language[Case](
     immutable=True,
     parse=parse,
     show=show,
-    generate=deferred("twinrun.generators.rego.cases", "generate"),
+    generate=deferred("twinrun.generators.rego.pairs", "generate"),
     reference=reference.evaluate,
     optimized=evaluate,
     switches=SWITCHES,
@@ -58,6 +59,10 @@ LANGUAGE = Language[Case](
     steps=deferred("twinrun.generators.rego.steps", "steps"),
     compare=compare,
     laws=Deferred(f"{__name__}.laws", "LAWS"),
+    comment="#",
+    inflations=Deferred(f"{__name__}.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.rego.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.rego.pairs"),
     to_json=answers.to_json,
     from_json=answers.from_json,
     render=answers.render,

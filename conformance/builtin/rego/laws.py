@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from twinrun.builtin.rego.acceptance import refusal_of_the_answer, valid_by_the_manual
 from twinrun.builtin.rego.identities import identities_hold
 from twinrun.builtin.rego.rewordings import REWORDINGS
 from twinrun.engines.base import crashed
@@ -163,6 +164,14 @@ def _inhabits_its_type(trial: Trial[s.Case]) -> str | None:
     return None
 
 
+def _accepts_what_holds(trial: Trial[s.Case]) -> str | None:
+    answer = trial.outcome.value
+    if trial.outcome.status != "ok" or answer.result is UNDEFINED or answer.fidelity != "exact":
+        raise NotApplicable
+    _trusted_types(trial.case)
+    return refusal_of_the_answer(trial, answer.result)
+
+
 def _meets_no_type_error(trial: Trial[s.Case]) -> str | None:
     arguments = _trusted_types(trial.case).arguments
     if not arguments or any(name in _FUSSY or not within(given, wanted) for name, given, wanted in arguments):
@@ -210,5 +219,7 @@ LAWS = (
     Law("no-type-error", _meets_no_type_error),
     Law("residual-agrees", _residual_agrees),
     Law("builtin-identities", identities_hold),
+    Law("valid-by-the-manual", valid_by_the_manual, on_rejected=True, always=True),
+    Law("accepts-what-holds", _accepts_what_holds, always=True),
     *REWORDINGS,
 )
