@@ -212,6 +212,7 @@ class _Reader:
                 sides = [self._value(side, bound, new) for side in (left, right)]
                 if op == "==":
                     self._equal(*sides)
+                    return "boolean"
                 return self._call((s.OPERATORS[op][1],), sides)
             case s.Template(parts):
                 for part in parts:

@@ -28,7 +28,7 @@ def checked(name, rules):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_refusal_of_a_plainly_valid_policy_is_founded(kind):
-    rules = "q := [y | some y in input.a; not y == 1]\np contains x if { x := input.b[_]; x + 1 > count(input); q }"
+    rules = "q := [y | some y in input.a; not y == 1]\np contains x if { x := input[_]; x + 1 > 0; q }"
     assert is_unfounded(parsed(f"package t\n{rules}"), kind)
 
 

@@ -145,6 +145,8 @@ def _trusted_types(case: s.Case) -> Inference:
     nodes = checked.program.root.subtree()
     if any(len(node.path) == 1 and node.path[0] in case.data for node in nodes):
         raise NotApplicable
+    if any(None in node.children for node in nodes):  # It overlooks the key null, as OPA's does.
+        raise NotApplicable
     for rule in [checked.program.query, *[rule for node in nodes for rule in node.branches()]]:
         for statement in core.statements(rule.body):
             if isinstance(statement, core.With) or (rule.params and isinstance(statement, core.Not)):
@@ -168,7 +170,8 @@ def _accepts_what_holds(trial: Trial[s.Case]) -> str | None:
     answer = trial.outcome.value
     if trial.outcome.status != "ok" or answer.result is UNDEFINED or answer.fidelity != "exact":
         raise NotApplicable
-    _trusted_types(trial.case)
+    if _inhabits_its_type(trial):  # That law's business.
+        raise NotApplicable
     return refusal_of_the_answer(trial, answer.result)
 
 
