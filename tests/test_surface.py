@@ -18,6 +18,7 @@ PINNED = Path(__file__).with_name("formats") / "surface.txt"
 INTERNAL_FIELDS = {
     "Language": {
         "immutable",
+        "symptoms_suffice",
         "read",
         "cuts",
         "later",

@@ -45,9 +45,16 @@ def reduce(
     A smaller case that fails in another way may be another bug, so steps must keep the fault's signature.
     But one wrong value can end as a wrong row here and as an error there. So when no such step is left,
     a wrong answer may give way to another in a mere part of the case, to which no step has added anything.
-    With `within`, no step may bring in other features or traits than those.
+    With `within`, no step may bring in other features or traits than those, unless the answers go on
+    differing just as they did, as when `0 - 1` becomes `-1`.
     """
     language = oracle.engine.language
+    if not fault.hangs and (language.fuel is None or not oracle.engine.built_in):
+        # A step can make a loop endless, and must not cost the whole time limit when it does.
+        started = time.monotonic()
+        oracle.expect(fault.case)
+        oracle.attempt(fault.case)
+        oracle = replace(oracle, timeout=min(oracle.timeout, max(0.25, 10 * (time.monotonic() - started))))
     if isinstance(fault.case, str) and language.steps is structural_steps:
         return _reduce_text(oracle, fault, budget, settled, within)
     text = language.show(fault.case)
@@ -66,10 +73,12 @@ def reduce(
             if (key := hash(rank[2])) not in tried:
                 budget.attempts -= 1
                 tried[key] = _fault_as_saved(oracle, fault, candidate, rank[2])
-            if (smaller := tried[key]) is None or (
-                within is not None and uses_of(language, candidate) - within
-            ):
+            if (smaller := tried[key]) is None:
                 continue
+            if within is not None and (brought := uses_of(language, candidate) - within):
+                if smaller.detail != fault.detail:
+                    continue
+                within = brought.union(within)
             if oracle.fail_alike(fault, smaller):
                 fault, best, resume = smaller, rank, position
                 break
@@ -87,12 +96,6 @@ def _reduce_text(
     oracle: Oracle, fault: Fault, budget: Budget, settled: Container[str], within: Set[str] | None
 ) -> Fault:
     language = oracle.engine.language
-    if not fault.hangs:
-        # A cut can make a loop endless, and must not cost the whole time limit when it does.
-        started = time.monotonic()
-        oracle.expect(fault.case)
-        oracle.attempt(fault.case)
-        oracle = replace(oracle, timeout=min(oracle.timeout, max(0.25, 10 * (time.monotonic() - started))))
     attempts = reduction(fault.case, language.cuts)
     with suppress(StopIteration):
         candidate = next(attempts)

@@ -190,6 +190,8 @@ class Language(Generic[Case]):
 
     compare: Callable[[Case, Outcome, Outcome], Verdict] = lambda case, a, b: compare_outcomes(a, b)
     """Judges the expected and the actual outcome, each `ok`, `error` or `rejected`."""
+    symptoms_suffice: bool = False
+    """Its symptoms say how two answers differ, better than their JSON forms would."""
     laws: Sequence[Law[Case]] = ()
     comment: str = ""
     """What starts a line of comment. The next two need it, to say in a saved finding how it was made."""

@@ -246,7 +246,7 @@ class Oracle:
     def _difference(self, expected: Outcome, actual: Outcome) -> str:
         if actual.status == "error":
             return f"the error {actual.kind}"
-        if not expected.status == actual.status == "ok":
+        if not expected.status == actual.status == "ok" or self.engine.language.symptoms_suffice:
             return ""
         try:
             to_json = self.engine.language.to_json

@@ -1,5 +1,6 @@
 """Simpler variants of a case, for the reducer."""
 
+import operator
 from collections.abc import Iterator
 from itertools import combinations, islice
 
@@ -29,6 +30,7 @@ from twinrun.languages.while_.syntax import (
 
 _PLAIN_NAMES = "abcdefgh"
 _MOST_MERGES = 100
+_OPERATIONS = {Add: operator.add, Sub: operator.sub, Mul: operator.mul}
 
 
 def size(case: Case) -> int:
@@ -96,11 +98,13 @@ def _simpler_commands(node: Node) -> Iterator[Command]:
 def _simpler_expressions(node: Node, operands: list[Const | Var]) -> Iterator[Node]:
     match node:
         case Add(left, right) | Sub(left, right) | Mul(left, right):
-            yield from (left, right, *operands, Add(left, right), Add(right, left))
+            yield from (left, right, *operands, Const(-1), Const(-2), Add(left, right), Add(right, left))
+            if isinstance(left, Const) and isinstance(right, Const):
+                yield Const(_OPERATIONS[type(node)](left.value, right.value))
         case Const(value):
             yield from (*operands, *map(Const, _nearer_zero(value)))
         case Var():
-            yield from operands
+            yield from (*operands, Const(-1), Const(-2))
         case And(p, q):
             yield from (p, q, Bool(True), Bool(False))
         case Not(operand):

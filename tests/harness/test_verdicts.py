@@ -96,6 +96,20 @@ def test_a_known_bug_does_not_cover_another_in_much_the_same_program(tmp_path):
     assert "absorbed 0 cases" in str(result)
 
 
+def test_reduction_may_fold_a_constant_on_its_way_to_a_known_bug(tmp_path):
+    (tmp_path / "e.py").write_text(
+        "import twinrun\n"
+        "def run(request):\n"
+        "    source = request.source.replace('-2', '2').replace('0 - 2', '2')\n"
+        "    return twinrun.evaluate('while', source, fuel=100)\n"
+    )
+    (tmp_path / "first.while").write_text("a = -2")
+    (tmp_path / "second.while").write_text("a = 0 - 2")
+    assert run(tmp_path, "diff", "first.while", "--engine=py:e.py:run", "--accept=why").status == 0
+    ran = run(tmp_path, "diff", "second.while", "--engine=py:e.py:run")
+    assert (ran.status, ran.run["files"][0]["verdict"]) == (0, "known")
+
+
 def test_a_bug_that_several_tiers_show_is_one_finding_and_one_entry(tmp_path):
     (tmp_path / "tiered.py").write_text(
         f"import dataclasses, twinrun.engines.loading, twinrun.model.language as l\n"

@@ -63,6 +63,7 @@ LANGUAGE: Language[Program] = Language(
     size=size,
     steps=deferred("twinrun.generators.datalog.reduction", "steps"),
     compare=answers.compare,
+    symptoms_suffice=True,
     laws=Deferred("twinrun.builtin.datalog.laws", "LAWS"),
     to_json=answers.to_json,
     from_json=answers.from_json,

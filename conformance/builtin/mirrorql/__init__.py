@@ -33,6 +33,7 @@ LANGUAGE: Language[Program] = Language(
     size=size,
     steps=deferred("twinrun.generators.mirrorql.reduction", "steps"),
     compare=forms.compare,
+    symptoms_suffice=True,
     laws=Deferred("twinrun.builtin.mirrorql.laws", "LAWS"),
     comment="//",
     inflations=Deferred("twinrun.builtin.mirrorql.inflations", "INFLATIONS"),

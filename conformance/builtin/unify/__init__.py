@@ -34,6 +34,7 @@ LANGUAGE: Language[Problem] = Language(
     size=deferred("twinrun.generators.unify.extended_steps", "size"),
     steps=deferred("twinrun.generators.unify.extended_steps", "steps"),
     compare=answers.compare,
+    symptoms_suffice=True,
     laws=Deferred("twinrun.builtin.unify.shared", "LAWS"),
     comment="%",
     inflations=Deferred("twinrun.builtin.unify.inflations", "INFLATIONS"),

@@ -35,6 +35,7 @@ LANGUAGE: Language[Case] = Language(
     size=size,
     steps=steps,
     compare=states.compare,
+    symptoms_suffice=True,
     laws=Deferred("twinrun.builtin.while_.laws", "LAWS"),
     comment="//",
     inflations=Deferred("twinrun.builtin.while_.inflations", "INFLATIONS"),
