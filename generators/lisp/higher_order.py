@@ -19,6 +19,7 @@ _ANY = """
 
 _NUMBER = """
  3 (let (j (fn () (scaled 1)) b (j)) (set scale (+ scale 1)) (- (j) b))
+ 3 (let (m (macro (e) (print e) e) j (fn () (m 1))) (+ (j) (j)))
  3 ((fn (a) (car `(,a ,(set total a) ,(* a ?largest)))) 3)
 """
 

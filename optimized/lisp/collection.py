@@ -58,6 +58,8 @@ class Collector:
         stacks = [held, machine.globals, machine.stack, machine.jit.pinned]
         roots = self._mark([*stacks, list(machine.required.values()), kept, code])
         roots += self._forget_unmarked()
+        if self._spare is not None:
+            marker().spoil(heap.address, heap.used)
         roomy = array("q", [0])
         live = marker().tally(heap.address, heap.used, roomy.buffer_info()[0])
         heap.free = heap.limit = 0

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from twinrun.optimized.lisp.heap import CODE_FLAGS, MARK_STACK, MARKS, MAX_CELLS
-from twinrun.optimized.lisp.words import IN_PYTHON, MACRO, STEP
+from twinrun.optimized.lisp.words import IN_PYTHON, MACRO, NIL, STEP
 from twinrun.optimized.llvm.machine_code import Effort, MachineCode
 
 FOUND = MARK_STACK // 8 + MAX_CELLS
@@ -102,6 +102,28 @@ done:
   ret i64 %found
 }}
 
+define i64 @spoil(ptr %heap, i64 %cells) {{
+entry:
+  %marks = getelementptr i8, ptr %heap, i64 {MARKS}
+  br label %cell
+cell:
+  %index = phi i64 [0, %entry], [%following, %next]
+  %mark = getelementptr i8, ptr %marks, i64 %index
+  %marked = load i8, ptr %mark
+  %dead = icmp eq i8 %marked, 0
+  br i1 %dead, label %clear, label %next
+clear:
+  %halves = getelementptr [2 x i64], ptr %heap, i64 %index
+  store [2 x i64] [i64 0, i64 {NIL}], ptr %halves
+  br label %next
+next:
+  %following = add i64 %index, 1
+  %more = icmp ult i64 %following, %cells
+  br i1 %more, label %cell, label %done
+done:
+  ret i64 0
+}}
+
 define i64 @tally(ptr %heap, i64 %cells, ptr %result) {{
 entry:
   %marks = getelementptr i8, ptr %heap, i64 {MARKS}
@@ -143,6 +165,8 @@ class Marker(NamedTuple):
 
     Gives how many live on. The others cease to be flagged as code.
     """
+    spoil: Callable[[int, int], int]
+    """Takes the heap and its cells in use, and writes over the dead ones, so that a use of one shows."""
 
 
 @cache
@@ -152,4 +176,5 @@ def marker() -> Marker:
     return Marker(
         code.function("mark", integer, pointer, pointer, integer, pointer, pointer, integer),
         code.function("tally", integer, pointer, integer, pointer),
+        code.function("spoil", integer, pointer, integer),
     )
