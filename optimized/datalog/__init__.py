@@ -7,6 +7,7 @@ SWITCHES = {
     "bulk-facts": "number the symbols of a large fact file where they lie in its text",
     "native-strings": "run `cat`, `substr`, `contains` and conversions of symbols in machine code",
     "native-eqrel": "derive and read an eqrel in machine code",
+    "native-rounds": "run a stratum with subsumption or a size limit in machine code",
     "native-types": "keep unsigned numbers, floats and records in machine code",
     "bitmaps": "in machine code, keep a dense relation as a bitmap of its bounding box",
     "native": "compile a stratum that does much work to machine code",

@@ -58,6 +58,11 @@ class Database:
             self._stores[name] = store
         return self._stores[name]
 
+    def forget(self, names: Sequence[str]) -> None:
+        """Go back to the given rows."""
+        for name in names:
+            self._stores.pop(name, None)
+
     def finish(self, name: str, rows: Rows, spanning: Rows) -> None:
         """Take the final rows of a relation from machine code, and those of them that imply the rest."""
         self._finished[name], self._spanning[name] = rows, spanning

@@ -2,7 +2,8 @@
 
 A stratum starts in the interpreter. When it has used up its allowance there it starts again, from the rows
 that it has so far, as compiled Python, and then in the same way as machine code. Rows only ever get added,
-and every back end begins by counting all of them as new, so nothing is lost by a move.
+and every back end begins by counting all of them as new, so nothing is lost by a move. A stratum with
+subsumption or a size limit depends on its rounds, and so starts again from its given rows.
 """
 
 from dataclasses import dataclass
@@ -85,11 +86,6 @@ class _Ladder:
         context, allowances = self._context, self._allowances
         plans = len(fixpoint.base) + len(fixpoint.recursive)
         compiles, may_go_native = context.enabled("compilation"), context.enabled("native")
-        if self._database.relations[fixpoint.relations[0]].in_rounds:
-            self._in_rounds(
-                fixpoint, compiles and self._allowances.interpreted < sum(fixpoint.sizes.values())
-            )
-            return
         to_convert = self._rows_to_convert(fixpoint)
         allowance = allowances.interpreted * plans
         if compiles and to_convert < allowance and self._in_python(fixpoint, allowance, compiled=False):
@@ -104,16 +100,6 @@ class _Ladder:
             context.fire("native-fallback")
         self._in_python(fixpoint, None, compiles)
 
-    def _in_rounds(self, fixpoint: Fixpoint, compiled: bool) -> None:
-        """Such a stratum cannot start again, so it stays in one back end."""
-        if compiled:
-            self._context.fire("compilation")
-            if self._context.enabled("native"):
-                self._context.fire("native-fallback")
-        self._database.meter.allow(None)
-        prepare = partial(compile_plan if compiled else Interpreter, database=self._database)
-        rounds.saturate(fixpoint, self._database, prepare)
-
     def _rows_to_convert(self, fixpoint: Fixpoint) -> int:
         """Rows that Python would first have to turn into tuples, which is work too."""
         unconverted = [name for name in fixpoint.sizes if not self._database.is_stored(name)]
@@ -124,10 +110,13 @@ class _Ladder:
         if compiled:
             self._context.fire("compilation")
         prepare = partial(compile_plan if compiled else Interpreter, database=self._database)
+        in_rounds = self._database.relations[fixpoint.relations[0]].in_rounds
         try:
             self._database.meter.allow(allowance)
-            semi_naive.saturate(fixpoint, self._database, prepare)
+            (rounds if in_rounds else semi_naive).saturate(fixpoint, self._database, prepare)
         except Outgrown:
+            if in_rounds:
+                self._database.forget(fixpoint.relations)
             self._context.fire("handover")
             return False
         return True

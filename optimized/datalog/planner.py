@@ -106,7 +106,7 @@ class Planner:
             if isinstance(step, Scan) and step.passes == "each" and needed.isdisjoint(step.binds):
                 step.passes = "some"
                 self._fire("existence-checks")
-            needed.update(_inputs(step))
+            needed.update(inputs_of(step))
 
 
 def _assignment(comparison: Comparison, bound: set[str]) -> Assign | None:
@@ -118,7 +118,7 @@ def _assignment(comparison: Comparison, bound: set[str]) -> Assign | None:
     return None
 
 
-def _inputs(step: Step) -> Sequence[str]:
+def inputs_of(step: Step) -> Sequence[str]:
     match step:
         case Scan():
             return variables_of(step.key + [term for _, term in step.tests] if step.tests else step.key)

@@ -10,7 +10,7 @@ from array import array
 from functools import cache
 
 from twinrun.optimized.datalog.native import sets
-from twinrun.optimized.datalog.native.hashing import Slots
+from twinrun.optimized.datalog.native.hashing import GOLDEN_RATIO, Slots
 from twinrun.optimized.datalog.native.ir import Function, Kernel
 from twinrun.optimized.datalog.native.maps import Layout, Map, MapHeader
 from twinrun.optimized.datalog.native.memory import Heap
@@ -80,10 +80,14 @@ def _uniting() -> Kernel:
 
 @cache
 def _listing() -> Kernel:
+    """Slots are visited by a long odd stride: in their own order, values would pile up in the next table."""
     f = Function("list", "ptr %map, ptr %rows")
     count, pairs = f.slot("i64", 0), f.slot("i64", 0)
     slots = MapHeader.get(f, "%map", "slots", "ptr")
-    with f.each(f.let(f"add i64 {MapHeader.get(f, '%map', 'mask')}, 1")) as (index, following):
+    mask, shift = MapHeader.get(f, "%map", "mask"), MapHeader.get(f, "%map", "shift")
+    stride = f.let(f"or i64 {f.let(f'lshr i64 {GOLDEN_RATIO}, {shift}')}, 1")
+    with f.each(f.let(f"add i64 {mask}, 1")) as (step, following):
+        index = f.let(f"and i64 {f.let(f'mul i64 {step}, {stride}')}, {mask}")
         is_taken, value, *state = f.read(f.row(slots, _LAYOUT.width, index), range(_LAYOUT.width))
         f.require(f.let(f"icmp ne i32 {is_taken}, 0"), following)
         f.write(f.row("%rows", 2, f.load("i64", count)), [value, state[_CLASS]])

@@ -16,6 +16,7 @@ def switches_needed(fixpoint: Fixpoint, database: Database) -> set[str] | None:
     """None if it has a range of floats, which machine code leaves to Python."""
     relations = [database.relations[name] for name in fixpoint.sizes]
     needed = {"native-eqrel" for relation in relations if relation.eqrel}
+    needed |= {"native-rounds"} if database.relations[fixpoint.relations[0]].in_rounds else set()
     kinds: set[str] = {kind for relation in relations for kind in relation.kinds}
     for plan in fixpoint.plans():
         kinds.update(plan.clause.kinds.values())

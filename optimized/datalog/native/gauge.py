@@ -16,6 +16,10 @@ class Gauge:
         self._meter = meter
         self._header = _GaugeHeader(owner=id(self))
 
+    @property
+    def work(self) -> int:
+        return self._meter.work + self._meter.left - self._header.left
+
     def __enter__(self) -> None:
         self._header.left = self._meter.left
 

@@ -8,7 +8,8 @@ join is left alone, since it could be far larger for the keys that nobody asks f
 from collections.abc import Callable
 
 from twinrun.languages.datalog.syntax import Comparison, Variable
-from twinrun.optimized.datalog.plans import Assign, Fold, Scan, Step
+from twinrun.optimized.datalog.planner import inputs_of
+from twinrun.optimized.datalog.plans import Assign, Fold, Plan, Scan, Step
 
 
 def one_pass(fold: Fold, is_eqrel: Callable[[str], bool]) -> list[Step] | None:
@@ -25,6 +26,28 @@ def one_pass(fold: Fold, is_eqrel: Callable[[str], bool]) -> list[Step] | None:
         else:
             whole.tests.append((column, term))
     return [whole, *fold.steps[1:]] if set(fold.outer) <= set(whole.binds) else None
+
+
+def by_class(fold: Fold, is_eqrel: Callable[[str], bool]) -> tuple[str, int] | None:
+    """An eqrel, and the place of an outer variable that is only looked up there: its class will do."""
+    inputs = [name for step in fold.steps for name in inputs_of(step)]
+    for step in fold.steps:
+        if isinstance(step, Scan) and is_eqrel(step.relation):
+            for term in step.key:
+                if isinstance(term, Variable) and term.name in fold.outer and inputs.count(term.name) == 1:
+                    return step.relation, fold.outer.index(term.name)
+    return None
+
+
+def repeats_keys(plan: Plan, arity: Callable[[str], int]) -> bool:
+    """Whether the plan asks for aggregates under a first atom that drops columns, as `sale(x, _)` does.
+
+    Then it can pass over the bindings that it has seen, unless the rest reads a relation that grows.
+    """
+    if not plan.steps or not isinstance(lead := plan.steps[0], Scan) or lead.passes != "each":
+        return False
+    drops = 0 < len(lead.binds) < arity(lead.relation) - len(lead.key) - len(lead.tests)
+    return drops and any([isinstance(step, Fold) for step in plan.steps])
 
 
 def _is_cheap(step: Step) -> bool:

@@ -49,8 +49,10 @@ class Slots:
         f = self.f
         later = f.let(f"add i64 {index}, {_LOOKAHEAD}")
         with f.when(f.let(f"icmp slt i64 {later}, {count}")):
-            slot = f.row(self.start, self.width, self._home(f.read(f.row(rows, width, later), columns)))
-            f.prefetch(slot)
+            self.fetch(f.read(f.row(rows, width, later), columns))
+
+    def fetch(self, key: Sequence[str]) -> None:
+        self.f.prefetch(self.f.row(self.start, self.width, self._home(key)))
 
     def _home(self, key: Sequence[str]) -> str:
         f = self.f

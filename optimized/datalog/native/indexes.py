@@ -58,6 +58,10 @@ class Index:
             self._pool.grow(row * room)
             header.pool, header.pool_room = self._pool.address, room
 
+    def clear(self) -> None:
+        self.header.taken = self.header.keys = self.header.used = 0
+        self._resize(0, self.header.mask + 1)
+
     def _resize(self, old_count: int, count: int) -> None:
         old, self._slots = self._slots, Block(self._heap, 4 * (_KEY + len(self.shape.key)) * count)
         self.header.use(self._slots.address, count)

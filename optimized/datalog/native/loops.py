@@ -61,7 +61,8 @@ class Loops:
     def _scan(self, scan: Scan, sieve: Sieve | None = None) -> None:
         relation = self._storage.relation(scan.relation)
         key = [self.value(term) for term in scan.key]
-        if len(key) == relation.width:
+        # The set has the rows of this round too, and an index has not.
+        if len(key) == relation.width and not (scan.relation in self._growing and self._storage.in_rounds):
             self._find_row(scan, relation, key)
         elif key:
             self._look_up(scan, self._storage.index(scan, sieve), key)
@@ -139,6 +140,13 @@ class Loops:
                 swaps, pairs = f.let(f"icmp eq i64 {side}, 1"), ((other, one), (one, other))
                 one, other = [f.let(f"select i1 {swaps}, i32 {a}, i32 {b}") for a, b in pairs]
         self._bind(scan, {first: one, 1 - first: other})
+
+    def class_of(self, name: str, value: str) -> str:
+        """In a finished eqrel. A value that is in none stands for itself, since it names none either."""
+        f, table = self._f, self._storage.index(Scan(name, (0,), [], {}, [], "each"))
+        self.fetch_ahead(table.header.pointer, table.slot_width, [value])
+        own, count = table.emit_lookup(f, [value])
+        return f.let(f"select i1 {f.let(f'icmp eq i64 {count}, 0')}, i32 {value}, i32 {f.load('i32', own)}")
 
     def intersect(self, variable: str, sides: Sequence[Side]) -> str:
         """Binds the variable to each value of the side that has the fewest, and gives that side's place."""

@@ -12,6 +12,8 @@ from twinrun.optimized.datalog.native.loops import Loops
 from twinrun.optimized.datalog.native.maps import MapHeader
 from twinrun.optimized.datalog.native.sets import SetHeader
 from twinrun.optimized.datalog.native.storage import Storage
+from twinrun.optimized.datalog.native.terms import builds_record
+from twinrun.optimized.datalog.rules import relations_read, variables_of
 from twinrun.optimized.datalog.plans import Assign, Enumerate, Fold, Plan, Scan, Step
 
 _MOST_BATCHED_CELLS = 1 << 14
@@ -24,6 +26,7 @@ class RuleWriter:
         self._f = Function(name)
         self._storage = storage
         self._plan = plan
+        self._growing = growing
         self._loops = Loops(self._f, plan.clause.kinds, growing, storage)
         self._terms = self._loops.terms
         self._values = self._terms.bindings
@@ -31,20 +34,54 @@ class RuleWriter:
     def function(self) -> Function:
         f, loops, storage, head = self._f, self._loops, self._storage, self._plan.clause.head
         done, width = loops.next, storage.relation(head.relation).width
-        size = max(1, min(storage.heap.sizes.batch, _MOST_BATCHED_CELLS // width))
-        batch, gathered = f.slot(f"[{size * width} x i32]"), f.slot("i64", 0)
+        # A head that builds records waits for its batch, while the slots of the records are fetched.
+        waiting = list(dict.fromkeys(variables_of(head.args))) if any(map(builds_record, head.args)) else []
+        stride = max(width, len(waiting))
+        size = max(1, min(storage.heap.sizes.batch, _MOST_BATCHED_CELLS // stride))
+        batch, gathered = f.slot(f"[{size * (len(waiting) or width)} x i32]"), f.slot("i64", 0)
         storage.gauge.emit_fetch(f, loops.left)
-        self._steps(self._plan.steps)
-        cells = [loops.value(term) for term in head.args] or ["0"]
-        f.write(f.row(batch, width, f.load("i64", gathered)), cells)
+        self._body()
+        for term in head.args if waiting else ():
+            self._terms.foresee(term, loops.next)
+        cells = [self._values[name] for name in waiting] or [loops.value(term) for term in head.args] or ["0"]
+        f.write(f.row(batch, len(cells), f.load("i64", gathered)), cells)
         with f.when(f.let(f"icmp eq i64 {f.increase(gathered)}, {size}")):
-            storage.emit_insertion(f, head.relation, batch, size)
+            self._flush(batch, str(size), size, waiting)
             f.store("i64", 0, gathered)
         f.jump(loops.next)
         f.begin(done)
-        storage.emit_insertion(f, head.relation, batch, f.load("i64", gathered))
+        self._flush(batch, f.load("i64", gathered), size, waiting)
         storage.gauge.emit_return(f, loops.left)
         return f
+
+    def _body(self) -> None:
+        plan, storage, loops = self._plan, self._storage, self._loops
+        repeats = grouping.repeats_keys(plan, lambda name: storage.relation(name).width)
+        is_recursive = any([name in self._growing for name in relations_read(plan.clause.body)])
+        if is_recursive or not (repeats and storage.context.enabled("grouping")):
+            self._steps(plan.steps)
+            return
+        storage.context.fire("grouping")
+        self._steps(plan.steps[:1])
+        key = list(self._values.values())
+        seen = storage.scratch_map(len(key), 0)
+        loops.fetch_ahead(seen.header.pointer, seen.layout.width, key)
+        self._f.require(seen.layout.emit_claim(self._f, seen.header.pointer, key)[1], loops.next)
+        self._steps(plan.steps[1:])
+
+    def _flush(self, batch: str, count: str, size: int, waiting: Sequence[str]) -> None:
+        """Adds a batch of rows, or of values for the waiting variables."""
+        f, head = self._f, self._plan.clause.head
+        if waiting:
+            rows, made = f.slot(f"[{size * len(head.args)} x i32]"), f.slot("i64", 0)
+            with f.each(count) as (index, following):
+                cells = f.read(f.row(batch, len(waiting), index), range(len(waiting)))
+                self._values.update(zip(waiting, cells, strict=True))
+                cells = [self._terms.value(term, following) for term in head.args]
+                f.write(f.row(rows, len(cells), f.load("i64", made)), cells)
+                f.increase(made)
+            batch, count = rows, f.load("i64", made)
+        self._storage.emit_insertion(f, head.relation, batch, count)
 
     def _steps(self, steps: Sequence[Step]) -> None:
         loops, place = self._loops, 0
@@ -61,9 +98,7 @@ class RuleWriter:
                 case Assign(variable, term):
                     self._values[variable] = loops.value(term)
                 case Comparison(op, left, right):
-                    kind = "number" if op in ("=", "!=") else self._terms.kind(left, right)
-                    holds = self._terms.compare(op, loops.value(left), loops.value(right), kind)
-                    self._f.require(holds, loops.next)
+                    self._f.require(self._terms.holds(op, left, right, loops.next), loops.next)
                 case Enumerate():
                     self._enumerate(step)
                 case Matching():
@@ -119,6 +154,10 @@ class RuleWriter:
             context.fire("grouping")
             value, is_defined = self._grouped(step, steps, key)
         else:
+            if context.enabled("grouping") and (found := grouping.by_class(step, self._storage.is_eqrel)):
+                context.fire("grouping")
+                relation, place = found
+                key[place] = loops.class_of(relation, key[place])
             value, is_defined = self._remembered(key, partial(self._aggregate, step))
         self._values[step.variable], loops.next = value, failed
         loops.require(f"ne i32 {is_defined}, 0")

@@ -40,6 +40,7 @@ class Storage:
         self._classes: dict[str, PackedClasses] = {}
         self._indexes: dict[tuple[str, Shape, Sieve | None], Index] = {}
         self._scratch: list[object] = []
+        self.in_rounds = False
         self._is_recursive = False
 
     def is_eqrel(self, name: str) -> bool:
@@ -103,6 +104,7 @@ class Storage:
         return read_columns(text, 0, len(text), "\t", kinds, self.heap.sizes.batch)
 
     def begin(self, fixpoint: Fixpoint) -> None:
+        self.in_rounds = self._database.relations[fixpoint.relations[0]].in_rounds
         self._is_recursive = bool(fixpoint.recursive)
         for name in fixpoint.relations:
             self.relation(name).header.visible = 0
@@ -146,6 +148,7 @@ class Storage:
             pairs = self._list_members(name) if self.is_eqrel(name) else None
             self._classes.pop(name, None)
             relation = self._relations[name]
+            relation.header.visible = relation.header.count
             limits.check_rows(relation.header.count, limits.MAX_NATIVE_ROWS)
             relation.drop_set()
             kinds = self._database.relations[name].kinds

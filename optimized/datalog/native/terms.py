@@ -15,9 +15,11 @@ from twinrun.optimized.datalog.native import arithmetic, texts
 from twinrun.optimized.datalog.native.interning import Piece
 from twinrun.optimized.datalog.native.ir import Function
 from twinrun.optimized.datalog.native.storage import Storage
-from twinrun.optimized.datalog.native.values import BRANCH, DEPTH, FIELDS, kind_of
+from twinrun.optimized.datalog.native.values import kind_of
+from twinrun.optimized.datalog.native.records import DEPTH, FLAGS_IN_CELL, Form
+from twinrun.optimized.datalog.native.hashing import are_equal
 
-_PREDICATES = {"=": "eq", "!=": "ne", "<": "slt", "<=": "sle", ">": "sgt", ">=": "sge"}
+_PREDICATES = {"<": "slt", "<=": "sle", ">": "sgt", ">=": "sge"}
 _IN_PIECES = ("cat", "substr", "to_string", "unsigned to_string", "symbol to_string")
 _RESULTS = {"cat": "symbol", "substr": "symbol", "to_string": "symbol", "pack": "record"}
 
@@ -50,7 +52,9 @@ class Terms:
         if op == "pack":
             return self._pack(term, undefined)
         if op == "field":
-            return self._field(term, undefined)
+            branch, place, kind = map(_constant, term.args[1:])
+            record = self.value(term.args[0], undefined)
+            return self._values.records.emit_field(f, record, branch, place, kind, undefined)
         args = [self.value(arg, undefined) for arg in term.args]
         if op in ("min", "max"):
             return self.extreme(op, args[0], args[1], self.kind(term))
@@ -75,21 +79,38 @@ class Terms:
             return str(_constant(term.args[3]))
         return _RESULTS.get(name) or (name[3:] if name.startswith(("to_", "as_")) else operands or "number")
 
-    def compare(self, op: str, left: str, right: str, kind: str) -> str:
-        f, predicate = self._f, _PREDICATES[op]
+    def holds(self, op: str, left: Term, right: Term, undefined: str) -> str:
         if op not in ("=", "!="):
-            if kind == "float":
-                left, right = arithmetic.as_float(f, left), arithmetic.as_float(f, right)
-                return f.let(f"fcmp o{predicate[1:]} float {left}, {right}")
-            if kind == "unsigned":
-                predicate = f"u{predicate[1:]}"
-            if kind == "symbol":
-                sides = [self._values.symbols.emit_piece(f, side) for side in (left, right)]
-                left, right = texts.order(f, *sides), "0"
+            return self._ordered(op, self.value(left, undefined), self.value(right, undefined), self.kind(left, right))
+        equal = self._equal(left, right, undefined)
+        return equal if op == "=" else self._f.let(f"xor i1 {equal}, true")
+
+    def _equal(self, left: Term, right: Term, undefined: str) -> str:
+        """A record that is built only to be compared gets no number."""
+        sides: list[Sequence[Term]] = [[left], [right]]
+        match left, right:
+            case Operation("pack", (branch, *these)), Operation("pack", (other, *those)) if branch == other:
+                if len(these) == len(those):
+                    sides = [these, those]
+            case (Operation("pack") as built, known) | (known, Operation("pack") as built):
+                record = self.value(known, undefined)
+                return self._values.records.emit_equality(self._f, record, *self._key(built, undefined))
+        return are_equal(self._f, *[[self.value(term, undefined) for term in side] for side in sides])
+
+    def _ordered(self, op: str, left: str, right: str, kind: str) -> str:
+        f, predicate = self._f, _PREDICATES[op]
+        if kind == "float":
+            left, right = arithmetic.as_float(f, left), arithmetic.as_float(f, right)
+            return f.let(f"fcmp o{predicate[1:]} float {left}, {right}")
+        if kind == "unsigned":
+            predicate = f"u{predicate[1:]}"
+        if kind == "symbol":
+            sides = [self._values.symbols.emit_piece(f, side) for side in (left, right)]
+            left, right = texts.order(f, *sides), "0"
         return f.let(f"icmp {predicate} i32 {left}, {right}")
 
     def extreme(self, op: str, left: str, right: str, kind: str) -> str:
-        left_wins = self.compare("<" if op == "min" else ">", left, right, kind)
+        left_wins = self._ordered("<" if op == "min" else ">", left, right, kind)
         return self._f.let(f"select i1 {left_wins}, i32 {left}, i32 {right}")
 
     def call(self, function: Callable[..., Any], kinds: Sequence[str], cells: Sequence[str]) -> list[str]:
@@ -142,38 +163,37 @@ class Terms:
                 self.call(partial(functors.concatenate, ""), ["symbol"], [symbol])
         return symbol
 
+    def foresee(self, term: Term, undefined: str) -> None:
+        """Starts loading the slots that the term's innermost records will be looked for in."""
+        if isinstance(term, Operation) and term.op == "pack":
+            if not any(map(builds_record, term.args)):
+                self._values.records.emit_fetch(self._f, *self._key(term, undefined))
+            for arg in term.args:
+                self.foresee(arg, undefined)
+
+    def _key(self, term: Operation, undefined: str) -> tuple[Form, list[str]]:
+        f, kinds = self._f, [self.kind(arg) for arg in term.args[1:]]
+        form = self._values.records.form(_constant(term.args[0]), kinds)
+        key = [self.value(arg, undefined) for arg in term.args[1:]] + ["0"] * (form.width - len(kinds))
+        for place in [place for place, kind in enumerate(kinds) if kind == "unsigned"]:
+            flag = f.let(f"shl i32 {f.let(f'lshr i32 {key[place]}, 31')}, {place % FLAGS_IN_CELL}")
+            flags = len(kinds) + place // FLAGS_IN_CELL
+            key[flags] = f.let(f"or i32 {key[flags]}, {flag}")
+        return form, key
+
     def _pack(self, term: Operation, undefined: str) -> str:
-        f, records = self._f, self._values.records
-        branch, kinds = _constant(term.args[0]), [self.kind(arg) for arg in term.args[1:]]
-        cells = [self.value(arg, undefined) for arg in term.args[1:]]
-        packed, deepest = f.slot(f"[{FIELDS + 2 * len(cells)} x i32]"), "0"
-        for place, (cell, kind) in enumerate(zip(cells, kinds, strict=True)):
-            upper = f.let(f"ashr i32 {cell}, 31") if kind == "number" else "0"
-            f.write(packed, [cell, upper], first=FIELDS + 2 * place)
-            if kind == "record":
-                depth = _word(f, records.emit_piece(f, cell)[0], DEPTH)
-                with f.when(f.let(f"icmp eq i32 {depth}, {MAX_RECORD_DEPTH}")):
-                    self.call(lambda part: Record(branch, (part,)), ["record"], [cell])
-                deepest = self.extreme("max", deepest, depth, "number")
-        heading = (
-            self._values.branch(branch),
-            self._values.form(branch, kinds),
-            f.let(f"add i32 {deepest}, 1"),
-        )
-        f.write(packed, list(map(str, heading)))
-        return records.emit_number(f, [(packed, str(4 * (FIELDS + 2 * len(cells))))])
-
-    def _field(self, term: Operation, undefined: str) -> str:
-        f, place = self._f, FIELDS + 2 * _constant(term.args[2])
-        address, size = self._values.records.emit_piece(f, self.value(term.args[0], undefined))
-        branch = self._values.branch(_constant(term.args[1]))
-        f.require(f.let(f"icmp eq i32 {_word(f, address, BRANCH)}, {branch}"), undefined)
-        f.require(f.let(f"icmp sgt i64 {size}, {4 * place}"), undefined)
-        return _word(f, address, place)
+        f, records, deepest = self._f, self._values.records, "0"
+        form, key = self._key(term, undefined)
+        for cell in [cell for cell, kind in zip(key, form.kinds, strict=False) if kind == "record"]:
+            [depth] = f.read(records.emit_address(f, cell), [DEPTH])
+            with f.when(f.let(f"icmp eq i32 {depth}, {MAX_RECORD_DEPTH}")):
+                self.call(lambda part: Record("", (part,)), ["record"], [cell])
+            deepest = self.extreme("max", deepest, depth, "number")
+        return records.emit_number(f, form, f.let(f"add i32 {deepest}, 1"), key)
 
 
-def _word(f: Function, record: str, place: int) -> str:
-    return f.read(record, [place])[0]
+def builds_record(term: Term) -> bool:
+    return isinstance(term, Operation) and term.op == "pack"
 
 
 def _constant(term: Term) -> Any:

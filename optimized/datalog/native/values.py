@@ -1,22 +1,16 @@
-"""Values as cells of 32 bits, and back. Symbols and records are numbered, so equal cells mean equal values.
+"""Values as cells of 32 bits, and back. Symbols and records are numbered, so equal cells mean equal values."""
 
-A symbol is its UTF-8. A record is its branch, its form and its depth, then eight bytes for each field. An
-integer is widened by its own kind there, because a record from Python does not say which that is.
-"""
-
-import struct
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from twinrun.languages.datalog.rows import Spans
-from twinrun.languages.datalog.values import MAX_UNSIGNED, Record
+from twinrun.languages.datalog.values import MAX_NUMBER, MAX_UNSIGNED, Record
 from twinrun.optimized.datalog.functors import wrap
 from twinrun.optimized.datalog.native.interning import Interner
 from twinrun.optimized.datalog.native.memory import Heap
 from twinrun.optimized.datalog.native.reading import utf8_of
-
-BRANCH, FORM, DEPTH, FIELDS = range(4)
+from twinrun.optimized.datalog.native.records import FLAGS_IN_CELL, Records
 
 _TYPE_CODES = {"number": "i", "unsigned": "I", "float": "f"}
 
@@ -40,13 +34,11 @@ class _Texts(dict[int, str]):
 
 class Values:
     def __init__(self, heap: Heap) -> None:
-        self.symbols, self.records = Interner(heap), Interner(heap)
+        self.symbols, self.records = Interner(heap), Records(heap)
         self._texts = _Texts(self.symbols)
         self._symbol_cells: dict[str, int] = {}
         self._record_cells: dict[Record, int] = {}
-        self._decoded: list[Record] = []
-        self._branches: dict[str, int] = {}
-        self._forms: list[tuple[str, tuple[str, ...]]] = []
+        self._decoded: dict[int, Record] = {}
 
     def cells(self, column: Iterable[Any], kind: str) -> "array[int]":
         if kind in _TYPE_CODES:
@@ -76,16 +68,7 @@ class Values:
         return map(self._texts.__getitem__ if kind == "symbol" else self._record, cells)
 
     def value(self, cell: int, kind: str) -> Any:
-        return next(iter(self.column([cell], kind)))
-
-    def branch(self, name: str) -> int:
-        return self._branches.setdefault(name, len(self._branches))
-
-    def form(self, branch: str, kinds: Sequence[str]) -> int:
-        form = branch, tuple(["number" if kind == "unsigned" else kind for kind in kinds])
-        if form not in self._forms:
-            self._forms.append(form)
-        return self._forms.index(form)
+        return cell if kind == "number" else next(iter(self.column([cell], kind)))
 
     def _record_cell(self, record: Record) -> int:
         """Without recursion, since a list may be thousands of records deep."""
@@ -95,20 +78,25 @@ class Values:
             if parts := [part for part in top.fields if type(part) is Record and part not in known]:
                 pending += parts
                 continue
-            form = self.form(top.branch, [kind_of(part) for part in top.fields])
-            fields = [
-                part if isinstance(part, int) else self.cell(part) & MAX_UNSIGNED for part in top.fields
-            ]
-            packed = struct.pack(f"=3i{len(fields)}q", self.branch(top.branch), form, top.depth, *fields)
-            known[pending.pop()] = self.records.numbers_of([packed])[0]
+            form = self.records.form(top.branch, [kind_of(part) for part in top.fields])
+            key = [*map(self.cell, top.fields), *[0] * (form.width - len(top.fields))]
+            for place, part in enumerate(top.fields):
+                if isinstance(part, int) and part > MAX_NUMBER:
+                    key[len(top.fields) + place // FLAGS_IN_CELL] |= 1 << place % FLAGS_IN_CELL
+            known[pending.pop()] = self.records.number(form, top.depth, key)
         return known[record]
 
     def _record(self, cell: int) -> Record:
-        """In the order of their numbers, in which a record comes after its fields."""
-        while len(self._decoded) <= cell:
-            packed = self.records.string(len(self._decoded))
-            branch, kinds = self._forms[struct.unpack_from("=3i", packed)[FORM]]
-            words = zip(struct.unpack_from(f"={len(kinds)}q", packed, 4 * FIELDS), kinds, strict=True)
-            fields = [word if kind == "number" else self.value(wrap(word), kind) for word, kind in words]
-            self._decoded.append(Record(branch, tuple(fields)))
-        return self._decoded[cell]
+        known, pending = self._decoded, [cell]
+        while cell not in known:
+            form, key = self.records.contents(pending[-1])
+            cells = list(zip(key, form.kinds, strict=False))
+            if parts := [part for part, kind in cells if kind == "record" and part not in known]:
+                pending += parts
+                continue
+            fields = [self.value(part, kind) for part, kind in cells]
+            for place in range(len(fields)):
+                if key[len(fields) + place // FLAGS_IN_CELL] >> place % FLAGS_IN_CELL & 1:
+                    fields[place] &= MAX_UNSIGNED
+            known[pending.pop()] = Record(form.branch, tuple(fields))
+        return known[cell]
