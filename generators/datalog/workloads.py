@@ -130,6 +130,60 @@ def merged_classes(n: int) -> Instance:
     return Instance(rules, {"link": [(nodes[a], nodes[b]) for a, b in _chain(n)]}, "member")
 
 
+def hub_triangles(n: int) -> Instance:
+    """The 3 triangles of a graph in which n nodes are linked to and from one hub: n² paths of two edges."""
+    rules = (
+        f"edge(0, x), edge(x, 0) :- x = range(1, {n + 1}).\nedge(1, 2).\n"
+        ".decl triangle(x: number, y: number, z: number)\n"
+        "triangle(x, y, z) :- edge(x, y), edge(y, z), edge(z, x).\n"
+    )
+    return Instance(rules, {"edge": []}, "triangle")
+
+
+def computed_classes(n: int) -> Instance:
+    """The least value in the class of each of n values, which a rule links into two classes."""
+    rules = (
+        f".decl equal(x: number, y: number) eqrel\nequal(x, x + 2) :- x = range(0, {n - 2}).\n"
+        f".decl least(x: number, y: number)\nleast(x, m) :- x = range(0, {n}), m = min y : equal(x, y).\n"
+    )
+    return Instance(rules, {}, "least")
+
+
+def computed_links(n: int) -> Instance:
+    """The n members of an eqrel that a rule links in no order."""
+    rules = (
+        ".decl equal(x: number, y: number) eqrel\n"
+        f"equal(x * 40503001, (x + 1) * 40503001) :- x = range(0, {n - 1}).\n"
+        ".decl member(y: number)\nmember(y) :- equal(0, y).\n"
+    )
+    return Instance(rules, {}, "member")
+
+
+def labels(n: int) -> Instance:
+    """n symbols, each put together from a number."""
+    head = 'label(cat(substr("a label", 2, 5), "/", to_string(x)))'
+    return Instance(f".decl label(x: symbol)\n{head} :- x = range(0, {n}).\n", {}, "label")
+
+
+def measurements(n: int) -> Instance:
+    """n records of an unsigned number and a float."""
+    rules = (
+        ".type Reading = [id: unsigned, value: float]\n.decl reading(r: Reading)\n"
+        f"reading([to_unsigned(x) * 7u, to_float(x) / 3.0]) :- x = range(0, {n}).\n"
+    )
+    return Instance(rules, {}, "reading")
+
+
+def shortest_paths(n: int) -> Instance:
+    """The distances, by subsumption, to the n nodes of a graph with three edges from each."""
+    rules = (
+        ".decl distance(x: number, d: number)\ndistance(0, 0).\n"
+        f"distance((x * 3 + k) % {n}, d + 1 + (x + k) % 7) :- distance(x, d), k = range(0, 3).\n"
+        "distance(x, a) <= distance(x, b) :- b < a.\n"
+    )
+    return Instance(rules, {}, "distance")
+
+
 def _chain(n: int) -> Pairs:
     return [(node, node + 1) for node in range(n - 1)]
 

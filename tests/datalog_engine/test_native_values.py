@@ -20,13 +20,30 @@ f(0.0). f(1.0). f(-1.0). f(-0.5). f(0.1). f(16777216.0). f(2147483648.0). f(-214
 f(1.0 / 0.0). f(-1.0 / 0.0). f(as(1, float)). f(300000000000000000000000000000000000000.0).
 w(""). w("7"). w("007"). w("-3x"). w("0x1f"). w("4294967295"). w("aé😀"). w("eight ch"). w("eight chars").
 """
-INTEGER_OPERATORS = ["+", "-", "*", "/", "%", "^", "band", "bor", "bxor", "bshl", "bshr", "bshru", "land", "lxor"]
+INTEGER_OPERATORS = [
+    "+",
+    "-",
+    "*",
+    "/",
+    "%",
+    "^",
+    "band",
+    "bor",
+    "bxor",
+    "bshl",
+    "bshr",
+    "bshru",
+    "land",
+    "lxor",
+]
 
 
 def over(kinds, *rules):
     """Each rule has an output of its own."""
     columns = ", ".join(f"c{i}: {kind}" for i, kind in enumerate(kinds.split()))
-    return VALUES + "".join(f".decl o{i}({columns}) .output o{i} o{i}{rule}.\n" for i, rule in enumerate(rules))
+    return VALUES + "".join(
+        f".decl o{i}({columns}) .output o{i} o{i}{rule}.\n" for i, rule in enumerate(rules)
+    )
 
 
 def pairs(name, count, values, seed=1):
@@ -43,7 +60,9 @@ PROGRAMS = {
         "(a, x, 0) :- u(a), x = range(2147483646u, 2147483650u), x >= a",
         "(a, s, m) :- u(a), s = sum b : { u(b), b > a }, m = min c : { u(c), c > a }",
     ),
-    "bits": over("number number number", *[f"(a, b, a {op} b) :- n(a), n(b)" for op in INTEGER_OPERATORS[6:]]),
+    "bits": over(
+        "number number number", *[f"(a, b, a {op} b) :- n(a), n(b)" for op in INTEGER_OPERATORS[6:]]
+    ),
     "floats": over(
         "float float float",
         *[f"(a, b, a {op} b) :- f(a), f(b)" for op in "+-*/^"],
@@ -96,7 +115,8 @@ PROGRAMS = {
         o=3,
     ),
     "subsumption": declared(
-        f"{pairs('e', 80, 25)} o(0, 0). o(y, d + x * y % 17) :- o(x, d), e(x, y). o(x, a) <= o(x, b) :- b < a.",
+        f"{pairs('e', 80, 25)} o(0, 0). o(y, d + x * y % 17) :- o(x, d), e(x, y)."
+        "o(x, a) <= o(x, b) :- b < a.",
         e=2,
         o=2,
     ),
@@ -146,7 +166,21 @@ PLAIN = {
     "float": ["0.1", "-0.0", "16777217", "3.14159265358979", "-2.5"],
     "symbol": ["a", "é😀", "a symbol of more than sixteen bytes", "7"],
 }
-ODD = ["", " ", "\u3000", "-", "+1", "1 ", "1.", "1e3", "0x1", "2147483648", "-2147483649", "4294967296", "-1"]
+ODD = [
+    "",
+    " ",
+    "\u3000",
+    "-",
+    "+1",
+    "1 ",
+    "1.",
+    "1e3",
+    "0x1",
+    "2147483648",
+    "-2147483649",
+    "4294967296",
+    "-1",
+]
 ODD += ["9" * 25, "0.1234567890123456789", '"q"', "[1", "\0", "\t", ",", "\n", "\n\n"]
 
 
@@ -168,7 +202,9 @@ def test_the_bulk_reader_agrees_with_the_careful_one(tmp_path, monkeypatch):
         kinds = random.choices(list(PLAIN), k=random.randint(1, 3))
         setting = random.choice(["", "", 'delimiter=","', "rfc4180=true", "verbatim=true", "headers=true"])
         mark = "," if setting.startswith(("delimiter", "rfc")) else "\t"
-        rows = [[random.choice(PLAIN[kind] if random.random() < 0.9 else ODD) for kind in kinds] for _ in range(5)]
+        rows = [
+            [random.choice(PLAIN[kind] if random.random() < 0.9 else ODD) for kind in kinds] for _ in range(5)
+        ]
         text = "\n".join(map(mark.join, rows)) + random.choice(["", "\n", "\n\n"])
         (tmp_path / "e.facts").write_text(text, encoding="utf-8")
         columns = ", ".join(f"c{i}: {kind}" for i, kind in enumerate(kinds))
@@ -178,7 +214,9 @@ def test_the_bulk_reader_agrees_with_the_careful_one(tmp_path, monkeypatch):
 
 
 def test_a_large_file_of_symbols_is_joined_where_it_lies(tmp_path):
-    (tmp_path / "e.facts").write_text("".join(f"née {n}\tnée {n + 1}\n" for n in range(70_000)), encoding="utf-8")
+    (tmp_path / "e.facts").write_text(
+        "".join(f"née {n}\tnée {n + 1}\n" for n in range(70_000)), encoding="utf-8"
+    )
     rules = ".decl e(x: symbol, y: symbol) .input e .decl o(x: symbol) .output o o(y) :- e(_, y), !e(y, _)."
     program = LANGUAGE.parse(Source(rules, "test.dl"), Inputs(facts=tmp_path))
     assert isinstance(program.tables[0].columns[0], Spans)

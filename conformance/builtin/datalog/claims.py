@@ -1,9 +1,14 @@
 """How fast Datalog is claimed to be."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from twinrun.generators.datalog import workloads
 from twinrun.generators.datalog.workloads import Instance
+from twinrun.languages.datalog.parser import parse
+from twinrun.languages.datalog.rows import Table
+from twinrun.languages.datalog.syntax import Program
+from twinrun.languages.source import Inputs, Source
 from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 
@@ -17,6 +22,31 @@ _BOUND_QUERY = _counted("bound query", workloads.bound_query, lambda n: 19)
 _CLASSES = _counted("merged classes", workloads.merged_classes, lambda n: n)
 _CLOSURE = _counted("closure of a chain", workloads.chain_closure, lambda n: n * (n - 1) // 2)
 _SCATTERED = _counted("closure of scattered chains", workloads.computed_chains, lambda n: 45 * n)
+
+
+def _long_symbols(n: int) -> Program:
+    """n rows, as they come from a large fact file."""
+    from twinrun.optimized.datalog.native.reading import read_columns
+
+    text = "".join([f"org.example.project.Class{i}\torg.example.project.Class{i + 1}\n" for i in range(n)])
+    rules = (
+        ".decl e(x: symbol, y: symbol) .decl last(y: symbol) .printsize last last(y) :- e(_, y), !e(y, _)."
+    )
+    table = Table("e", read_columns(text, 0, len(text), "\t", ["symbol"] * 2) or (), n)
+    return replace(parse(Source(rules, "<workload>"), Inputs()), tables=(table,))
+
+
+def _twice_as_fast(switch: str, statement: str, workload: Workload, largest: int) -> Claim:
+    return Claim(
+        f"datalog-{switch}",
+        statement,
+        "datalog",
+        workload,
+        sizes=(largest // 2, largest * 3 // 4, largest),
+        bound=Speedup(2, over="optimized", without=(switch,)),
+        metrics=("time",),
+    )
+
 
 CLAIMS = (
     Claim(
@@ -75,6 +105,7 @@ CLAIMS = (
         _CLASSES,
         sizes=(2000, 4000, 8000, 16_000, 32_000),
         bound=Growth(1.1),
+        without=("native",),
     ),
     Claim(
         "datalog-native",
@@ -112,5 +143,53 @@ CLAIMS = (
         sizes=(1500, 2100, 3000),
         bound=Speedup(1.3, over="optimized", without=("bitmaps",)),
         metrics=("time",),
+    ),
+    Claim(
+        "datalog-generic-join",
+        "A generic join saves a factor of n on the triangles around a hub of n nodes",
+        "datalog",
+        _counted("triangles around a hub", workloads.hub_triangles, lambda n: 3),
+        sizes=(500, 1000, 2000, 4000),
+        bound=Saving(1, over="optimized", without=("generic-join",)),
+        metrics=("work",),
+    ),
+    Claim(
+        "datalog-grouping",
+        "An aggregate over the class of each of n values is computed once a class, which saves a factor of n",
+        "datalog",
+        _counted("least of each class", workloads.computed_classes, lambda n: n),
+        sizes=(1000, 2000, 4000, 8000),
+        bound=Saving(1, over="optimized", without=("grouping",)),
+        metrics=("work",),
+    ),
+    _twice_as_fast(
+        "bulk-facts",
+        "Numbering symbols where they lie makes a join of a fact file at least twice as fast",
+        Workload("long symbols", _long_symbols, lambda n, answer: list(answer.values()) == [1]),
+        300_000,
+    ),
+    _twice_as_fast(
+        "native-strings",
+        "String functors are at least twice as fast in machine code as in Python",
+        _counted("labels", workloads.labels, lambda n: n),
+        400_000,
+    ),
+    _twice_as_fast(
+        "native-eqrel",
+        "A derived eqrel is at least twice as fast in machine code as in Python",
+        _counted("computed links", workloads.computed_links, lambda n: n),
+        200_000,
+    ),
+    _twice_as_fast(
+        "native-types",
+        "Records of unsigned numbers and floats are at least twice as fast in machine code as in Python",
+        _counted("measurements", workloads.measurements, lambda n: n),
+        250_000,
+    ),
+    _twice_as_fast(
+        "native-rounds",
+        "Shortest paths by subsumption are at least twice as fast in machine code as in Python",
+        _counted("shortest paths", workloads.shortest_paths, lambda n: n),
+        60_000,
     ),
 )

@@ -18,7 +18,7 @@ class Gauge:
 
     @property
     def work(self) -> int:
-        return self._meter.work + self._meter.left - self._header.left
+        return self._meter.work + self._meter.left - int(self._header.left)
 
     def __enter__(self) -> None:
         self._header.left = self._meter.left

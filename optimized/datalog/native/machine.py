@@ -11,7 +11,9 @@ from collections.abc import Container, Sequence
 from contextlib import closing
 
 from twinrun.languages.context import Context
+from twinrun.languages.datalog.syntax import Constant
 from twinrun.optimized.datalog.database import Database
+from twinrun.optimized.datalog.native import subsumption
 from twinrun.optimized.datalog.native.indexes import Index, IndexHeader
 from twinrun.optimized.datalog.native.ir import Function, assemble
 from twinrun.optimized.datalog.native.memory import TINY, USUAL
@@ -20,8 +22,6 @@ from twinrun.optimized.datalog.native.sets import SetHeader
 from twinrun.optimized.datalog.native.storage import Storage
 from twinrun.optimized.datalog.plans import Fixpoint, Plan
 from twinrun.optimized.datalog.rules import relations_read
-from twinrun.optimized.datalog.native import subsumption
-from twinrun.languages.datalog.syntax import Constant
 from twinrun.optimized.llvm.machine_code import Effort
 
 _WHOLE = 1 << 32
@@ -48,7 +48,9 @@ class Machine:
         storage.finish(fixpoint.relations)
 
     def _rules(self, plans: Sequence[Plan], growing: Container[str]) -> list[Function]:
-        return [RuleWriter(f"rule{i}", plan, growing, self._storage).function() for i, plan in enumerate(plans)]
+        return [
+            RuleWriter(f"rule{i}", plan, growing, self._storage).function() for i, plan in enumerate(plans)
+        ]
 
     def _start(self, name: str, base: Sequence[Function]) -> Function:
         f = Function(name)
@@ -80,9 +82,11 @@ class Machine:
         storage, own = self._storage, {name: self._relations[name] for name in fixpoint.relations}
         hidden = {name: relation.subsumed for name, relation in own.items() if relation.subsumed}
         shown = [name for name in own if name not in hidden.values()]
-        plans = [p for p in fixpoint.plans() if set(hidden.values()).isdisjoint(relations_read(p.clause.body))]
+        plans = [
+            p for p in fixpoint.plans() if set(hidden.values()).isdisjoint(relations_read(p.clause.body))
+        ]
         rules = self._rules([subsumption.hiding(plan, own) for plan in plans], own)
-        sifts = []
+        sifts: list[Function] = []
         for name, subsumed in hidden.items():
             row = [Constant(0)] * storage.relation(name).width
             index = storage.index(subsumption.absence(subsumed, row))

@@ -13,8 +13,8 @@ from twinrun.optimized.datalog.native.maps import MapHeader
 from twinrun.optimized.datalog.native.sets import SetHeader
 from twinrun.optimized.datalog.native.storage import Storage
 from twinrun.optimized.datalog.native.terms import builds_record
-from twinrun.optimized.datalog.rules import relations_read, variables_of
 from twinrun.optimized.datalog.plans import Assign, Enumerate, Fold, Plan, Scan, Step
+from twinrun.optimized.datalog.rules import relations_read, variables_of
 
 _MOST_BATCHED_CELLS = 1 << 14
 """A batch is on the stack."""

@@ -59,7 +59,9 @@ def alternate(
     limits = {relation.name: relation.limit for relation in relations if relation.limit is not None}
     while True:
         subsume()
-        sizes = {name: headers[name].count - (hiders[name].hidden if name in hiders else 0) for name in limits}
+        sizes = {
+            name: headers[name].count - (hiders[name].hidden if name in hiders else 0) for name in limits
+        }
         if any([sizes[name] >= limit for name, limit in limits.items()]):
             break
         derive()
@@ -106,7 +108,11 @@ def absence(relation: str, row: Sequence[Term]) -> Scan:
 def sifting(name: str, relation: PackedRelation, hidden: Index) -> Function:
     """Moves the rows that are not hidden together. Those that are not yet visible stay so."""
     f, header, width = Function(name), relation.header.pointer, relation.width
-    kept, rows, count = f.slot("i64", 0), SetHeader.get(f, header, "rows", "ptr"), SetHeader.get(f, header, "count")
+    kept, rows, count = (
+        f.slot("i64", 0),
+        SetHeader.get(f, header, "rows", "ptr"),
+        SetHeader.get(f, header, "count"),
+    )
     with f.each(count) as (index, following):
         cells = f.read(f.row(rows, width, index), range(width))
         f.require(f.let(f"icmp eq i64 {hidden.emit_lookup(f, cells)[1]}, 0"), following)

@@ -12,12 +12,12 @@ from twinrun.languages.datalog.values import MAX_RECORD_DEPTH, Record
 from twinrun.optimized.datalog import functors
 from twinrun.optimized.datalog.limits import MAX_SYMBOL_LENGTH, NATIVE_DISCOUNT
 from twinrun.optimized.datalog.native import arithmetic, texts
+from twinrun.optimized.datalog.native.hashing import are_equal
 from twinrun.optimized.datalog.native.interning import Piece
 from twinrun.optimized.datalog.native.ir import Function
+from twinrun.optimized.datalog.native.records import DEPTH, FLAGS_IN_CELL, Form
 from twinrun.optimized.datalog.native.storage import Storage
 from twinrun.optimized.datalog.native.values import kind_of
-from twinrun.optimized.datalog.native.records import DEPTH, FLAGS_IN_CELL, Form
-from twinrun.optimized.datalog.native.hashing import are_equal
 
 _PREDICATES = {"<": "slt", "<=": "sle", ">": "sgt", ">=": "sge"}
 _IN_PIECES = ("cat", "substr", "to_string", "unsigned to_string", "symbol to_string")
@@ -81,7 +81,9 @@ class Terms:
 
     def holds(self, op: str, left: Term, right: Term, undefined: str) -> str:
         if op not in ("=", "!="):
-            return self._ordered(op, self.value(left, undefined), self.value(right, undefined), self.kind(left, right))
+            return self._ordered(
+                op, self.value(left, undefined), self.value(right, undefined), self.kind(left, right)
+            )
         equal = self._equal(left, right, undefined)
         return equal if op == "=" else self._f.let(f"xor i1 {equal}, true")
 

@@ -1,4 +1,4 @@
-"""Values as cells of 32 bits, and back. Symbols and records are numbered, so equal cells mean equal values."""
+"""Values as cells of 32 bits, and back. Equal cells mean equal values."""
 
 from array import array
 from collections.abc import Iterable
