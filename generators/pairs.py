@@ -81,6 +81,8 @@ class TreeSyntax:
         for node, parent in labelled:
             for position in self._positions.get(type(node), ()):
                 part = getattr(node, position)
+                if type(part) is tuple and part and type(part[0]) is tuple:
+                    part = sum(part, ())
                 for child in (part or (None,)) if type(part) is tuple else (part,):
                     labelled.append((child, label := self.label(child)))
                     yield Pair(parent, position, label)

@@ -15,6 +15,8 @@ def _names(root: type) -> dict[type, str]:
     """A class of an embedded language may have a name that is taken, and then gets a mark."""
     names: dict[type, str] = {frozenset: "frozenset", Decimal: "Decimal"}
     values = [kind for kind in value_classes(root) if issubclass(kind, Enum | dict) and kind is not dict]
+    # The `repr` of such a class is the call that makes it again.
+    values += [k for k in value_classes(root) if "__reduce__" in vars(k) and k.__module__.startswith("twinrun.")]
     for kind in dict.fromkeys(node_classes(root) + values):
         names[kind] = kind.__name__ + "_" * sum([other.__name__ == kind.__name__ for other in names])
     return names
@@ -45,7 +47,7 @@ def read_tree(text: str, root: type) -> Any:
             case ast.Call(ast.Name(name), arguments):
                 parts, fields = list(map(built, arguments)), field_names(kind := classes[name])
                 return kind(*parts) if fields is None else kind(**dict(zip(fields, parts, strict=True)))
-            case ast.List(items):
+            case ast.List(items) | ast.Tuple(items):
                 return tuple(map(built, items))
         return ast.literal_eval(node)
 

@@ -49,6 +49,9 @@ def with_hints(program: Program, choices: Choices) -> Program:
         rules=tuple(map(planned, program.rules)),
         pragmas=(("magic-transform", "*"),) * choices.chance(0.5),
     )
+    if program.pragmas and choices.chance(0.3):
+        excluded = ("magic-transform-exclude", choices.pick(program.declarations).name)
+        program = replace(program, pragmas=(*program.pragmas, excluded))
     return replace(program, shows_hints=program != without_hints(program))
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
-from twinrun.builtin.datalog import answers, printed, tree_json
+from twinrun.builtin.datalog import answers, printed, printing, tree_json
 from twinrun.builtin.datalog.peers import PEERS
 from twinrun.builtin.datalog.suite import read_examples
 from twinrun.builtin.datalog.tiers import TIERS
+from twinrun.builtin.pairs import pair_coverage
 from twinrun.generators.datalog.features import FEATURES, LATER, features_of, size, traits
 from twinrun.languages.datalog import fact_files, preprocessor
 from twinrun.languages.datalog.components import flattened
@@ -47,7 +48,7 @@ LANGUAGE: Language[Program] = Language(
     immutable=True,
     parse=partial(parse, bulk=_read_in_bulk),
     show=show,
-    generate=deferred("twinrun.generators.datalog.programs", "generate"),
+    generate=deferred("twinrun.generators.datalog.pairs", "generate"),
     reference=reference.evaluate,
     optimized=engine.evaluate,
     switches=SWITCHES,
@@ -62,9 +63,13 @@ LANGUAGE: Language[Program] = Language(
     nontrivial=_derives_a_row,
     size=size,
     steps=deferred("twinrun.generators.datalog.reduction", "steps"),
-    compare=answers.compare,
     symptoms_suffice=True,
-    laws=Deferred("twinrun.builtin.datalog.laws", "LAWS"),
+    compare=printing.compare,
+    laws=Deferred("twinrun.builtin.datalog.shared", "LAWS"),
+    comment="//",
+    inflations=Deferred("twinrun.builtin.datalog.inflations", "INFLATIONS"),
+    spellings=Deferred("twinrun.generators.datalog.spelling", "SPELLINGS"),
+    coverage=pair_coverage("twinrun.generators.datalog.pairs"),
     to_json=answers.to_json,
     from_json=answers.from_json,
     render=printed.render,
