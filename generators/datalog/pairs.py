@@ -138,5 +138,5 @@ def _needs(pair: Pair) -> frozenset[str]:
 
 PAIRS: Pairs[s.Program] = Pairs(_possible, _found, _refused)
 generate = Steering(
-    programs.generate, PAIRS, _plant, _needs, list(FEATURES), features_of, share=0.18, at_once=5
+    programs.generate, PAIRS, _plant, _needs, list(FEATURES), features_of, share=0.13, at_once=5
 )

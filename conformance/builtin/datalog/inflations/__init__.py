@@ -3,12 +3,18 @@
 from twinrun.builtin.datalog.inflations import many_rows, many_rules, own_program
 from twinrun.model.inflation import Inflation
 
-_FEW = (8, 16, 32, 64, 128, 256, 1024, 4096)
-"""For inflations that take machine code at every size, which is slow to make."""
+_FEW = (16, 64, 256, 4096)
+"""A case may take machine code for each of its strata, which is slow to make at any size."""
 
 INFLATIONS = (
     Inflation(
-        "copies", "copies of each row, told apart by a key", own_program.copies, 4096, 4, tier="native"
+        "copies",
+        "copies of each row, told apart by a key",
+        own_program.copies,
+        4096,
+        4,
+        tier="native",
+        magnitudes=_FEW,
     ),
     Inflation("more-facts", "more facts", own_program.more_facts, 64, repeats=10),
     Inflation(
@@ -28,22 +34,24 @@ INFLATIONS = (
         repeats=12,
         magnitudes=(8, 15, 16, 24, 29) * 2,
     ),
-    Inflation("long-names", "more letters in each name", own_program.long_names, 256, repeats=2),
+    Inflation(
+        "long-names", "more letters in each name", own_program.long_names, 256, repeats=2, magnitudes=_FEW
+    ),
     Inflation(
         "tree",
         "links in a tree that is joined, negated and aggregated",
         many_rows.tree,
         10_000,
         repeats=2,
-        cheap=1_100,
-        magnitudes=(16, 256, 1024),
+        cheap=600,
+        magnitudes=(64, 512),
     ),
     Inflation(
         "table",
         "links in a tree that is read from a fact file",
         many_rows.large_table,
         65_536,
-        magnitudes=(64, 512, 4096),
+        magnitudes=(512, 4096),
         crosses={"the 65,536 rows that are loaded at once": 65_536, "a round's 8,192 rows": 8192},
         fires=("native",),
     ),
@@ -54,6 +62,7 @@ INFLATIONS = (
         20_000,
         repeats=2,
         cheap=20,
+        magnitudes=(8, 10, 16, 32, 64, 100, 256, 1024),
         crosses={"the 50 rows that show a file's layout": 50},
     ),
     Inflation(
@@ -66,7 +75,7 @@ INFLATIONS = (
         crosses={"a chunk's 256 kB": 3_000, "the 2 MB from which NumPy reads": 24_000},
     ),
     Inflation("rounds", "rounds of a recursion", many_rows.rounds, 10_000, tier="native", magnitudes=_FEW),
-    Inflation("closure", "links in a transitive closure", many_rows.closure, 256),
+    Inflation("closure", "links in a transitive closure", many_rows.closure, 256, magnitudes=_FEW),
     Inflation(
         "products",
         "rows that come from ranges",
@@ -84,6 +93,7 @@ INFLATIONS = (
         1024,
         repeats=2,
         cheap=130,
+        magnitudes=_FEW,
         crosses={"the 2^20 pairs that machine code loads": 1024},
     ),
     Inflation("distances", "rows that subsume others", many_rows.distances, 128, repeats=2, magnitudes=_FEW),

@@ -103,7 +103,7 @@ def tree(small: Small[Program]) -> Large[Program]:
 
 
 def large_table(small: Small[Program]) -> Large[Program]:
-    return _tree(small, 2, from_file=True)
+    return _tree(small, 3, from_file=True)
 
 
 def _read(name: str, kinds: Sequence[str], rows: Sequence[Row], layout: int) -> Table:

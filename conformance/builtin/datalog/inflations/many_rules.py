@@ -116,17 +116,19 @@ def deep_records(small: Small[Program]) -> Large[Program]:
             ("$Link", "End {} | Link {head: number, tail: Chain}", "$Link({}, {})", "$End()"),
         )
     )
+    # Python gives -1 and -2 one hash, so such lists are compared to their ends, which takes cubic time here.
+    other = -2 if n < 70 else -3
     text = f""".type Chain = {declared} .decl built(n: number, c: Chain) .decl rest, shallow(c: Chain)
         .decl big(n: number) .decl lists(n: number)
-        built(0, {link.format(-1, end)}) :- OWN. built(0, {link.format(-2, end)}).
+        built(0, {link.format(-1, end)}) :- OWN. built(0, {link.format(other, end)}).
         built(n + 1, {link.format("n", "c")}) :- built(n, c), n < {n}.
         rest(c) :- built({n}, c). rest(c) :- rest({link.format("_", "c")}).
         big(h) :- rest({link.format("h", "_")}). lists(k) :- k = count : {{ built({n}, _) }}.
         shallow(c) :- built({min(n, 40)}, c)."""
     lists = [Record("$End") if branch else NIL] * 2
-    for heads in [(-1, -2), *[(i, i) for i in range(min(n, 40))]]:
+    for heads in [(-1, other), *[(i, i) for i in range(min(n, 40))]]:
         lists = [Record(branch, pair) for pair in zip(heads, lists, strict=True)]
-    return output.large(text, {"big": zip(range(-2, n)), "lists": [(2,)], "shallow": zip(lists)})
+    return output.large(text, {"big": zip([other, *range(-1, n)]), "lists": [(2,)], "shallow": zip(lists)})
 
 
 def instances(small: Small[Program]) -> Large[Program]:
