@@ -75,7 +75,7 @@ INFLATIONS = (
         crosses={"a chunk's 256 kB": 3_000, "the 2 MB from which NumPy reads": 24_000},
     ),
     Inflation("rounds", "rounds of a recursion", many_rows.rounds, 10_000, tier="native", magnitudes=_FEW),
-    Inflation("closure", "links in a transitive closure", many_rows.closure, 256, magnitudes=_FEW),
+    Inflation("closure", "links in a transitive closure", many_rows.closure, 256, repeats=2, magnitudes=_FEW),
     Inflation(
         "products",
         "rows that come from ranges",

@@ -185,7 +185,7 @@ def closure(small: Small[Program]) -> Large[Program]:
     kind, nodes = keys(choices, n + 1)
     links = [*pairwise(nodes), *[(nodes[-1], nodes[0])] * is_ring]
     text = f""".decl link, path, big(a: {kind}, b: {kind}) .decl asked(a: {kind})
-        path(a, b) :- link(a, b), OWN. path(a, c) :- {steps[step if n < 70 else step % 2]}.
+        path(a, b) :- link(a, b), OWN. path(a, c) :- {steps[step if n < 40 else step % 2]}.
         big(a, b) :- asked(a), path(a, b)."""
     sources = nodes[: asked or None]
     rows = [(a, b) for i, a in enumerate(sources) for b in nodes[0 if is_ring else i + 1 :]]
