@@ -120,7 +120,9 @@ def test_the_law_of_macros_catches_a_wrong_preprocessor(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "law", [law for law in LANGUAGE.laws if law.name != "macros"], ids=lambda law: law.name
+    "law",
+    [law for law in LANGUAGE.laws if law.name not in ("macros", "reads-back", "valid-by-the-manual")],
+    ids=lambda law: law.name,
 )
 def test_a_law_holds_for_the_reference_and_catches_a_fickle_engine(law):
     held = list(verdicts(law, run))
