@@ -6,7 +6,7 @@ import pytest
 from datalog_cases import LANGUAGE, generated, read, run
 
 from twinrun.builtin.datalog import printed
-from twinrun.builtin.datalog.inflations import many_rows
+from twinrun.builtin.datalog.inflations import fact_files
 from twinrun.generators.choices import SeededChoices
 from twinrun.generators.datalog.pairs import PAIRS
 from twinrun.languages.datalog import tokens
@@ -78,7 +78,7 @@ def test_a_refused_fact_file_is_a_difference(monkeypatch):
     def refuse(*arguments):
         raise Rejected("file", "too long")
 
-    monkeypatch.setattr(many_rows, "read_table", refuse)
+    monkeypatch.setattr(fact_files, "read_table", refuse)
     [inflation] = [each for each in LANGUAGE.inflations if each.name == "fact-file"]
     large = Inflated(read(DECLARED + "p(1)."), inflation, 3, 0, lambda case, fuel: run(case)).large
     assert "too long" in LANGUAGE.compare(large.case, large.expected, run(large.case)).detail

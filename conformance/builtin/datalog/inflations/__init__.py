@@ -1,6 +1,6 @@
 """Large Datalog programs, whose answer follows from a small one's."""
 
-from twinrun.builtin.datalog.inflations import many_rows, many_rules, own_program
+from twinrun.builtin.datalog.inflations import fact_files, many_rows, many_rules, own_program
 from twinrun.model.inflation import Inflation
 
 _FEW = (16, 64, 256, 4096)
@@ -58,17 +58,20 @@ INFLATIONS = (
     Inflation(
         "fact-file",
         "rows in a fact file",
-        many_rows.fact_file,
-        20_000,
-        repeats=2,
+        fact_files.fact_file,
+        16_384,
+        tier="native",
         cheap=20,
-        magnitudes=(8, 10, 16, 32, 64, 100, 256, 1024),
-        crosses={"the 50 rows that show a file's layout": 50},
+        magnitudes=(8, 50, 256, 1024),
+        crosses={
+            "the 50 rows that show a file's layout": 50,
+            "the 1 MB from which machine code reads": 16_384,
+        },
     ),
     Inflation(
         "file-of-numbers",
         "rows of eight long numbers in a fact file",
-        many_rows.file_of_numbers,
+        fact_files.file_of_numbers,
         24_000,
         repeats=2,
         magnitudes=(),
@@ -94,7 +97,16 @@ INFLATIONS = (
         repeats=2,
         cheap=130,
         magnitudes=_FEW,
-        crosses={"the 2^20 pairs that machine code loads": 1024},
+        tier="native",
+    ),
+    Inflation(
+        "computed",
+        "values that are computed",
+        many_rows.computed_values,
+        8192,
+        4,
+        tier="native",
+        magnitudes=(64,),
     ),
     Inflation("distances", "rows that subsume others", many_rows.distances, 128, repeats=2, magnitudes=_FEW),
     Inflation("relations", "relations that each read the one before", many_rules.relations, 256, cheap=12),
@@ -131,7 +143,15 @@ INFLATIONS = (
         crosses={"the 4 adornments of a relation": 5},
     ),
     Inflation("deep-terms", "operators around a variable", many_rules.deep_terms, 128),
-    Inflation("deep-records", "records within each other", many_rules.deep_records, 1024, 2, magnitudes=_FEW),
+    Inflation(
+        "deep-records",
+        "records within each other",
+        many_rules.deep_records,
+        1024,
+        2,
+        tier="native",
+        magnitudes=_FEW,
+    ),
     Inflation(
         "instances", "instances of components", many_rules.instances, 128, 2, cheap=12, magnitudes=_FEW
     ),

@@ -5,17 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from twinrun.builtin.datalog.inflations.building import Output, keys, numbers, table, wrapped
-from twinrun.generators.choices import Choices
-from twinrun.languages.datalog.declarations import Schema
-from twinrun.languages.datalog.fact_files import read_table
-from twinrun.languages.datalog.rows import Row, Table
-from twinrun.languages.datalog.syntax import Column, Declaration, Directive, Program
-from twinrun.languages.datalog.values import Unsigned
-from twinrun.languages.source import Rejected, Source
+from twinrun.builtin.datalog.inflations.building import Output, keys, table, wrapped
+from twinrun.builtin.datalog.inflations.fact_files import UNREAD, read_back
+from twinrun.languages.datalog.rows import Row
+from twinrun.languages.datalog.syntax import Program
 from twinrun.model.inflation import Large, Small
-
-_UNREAD = " .decl unread(reason: symbol)"
 
 _Query = tuple[str, str, Callable[[], Iterable[Row]]]
 """The columns of `Q`, its rules, and its rows. `K` is the type of a node."""
@@ -37,6 +31,12 @@ def _queries(links: Sequence[Row], root: Any) -> list[_Query]:
             "a: K, c: K",
             "Q(a, c) :- link(a, b, _), link(b, c, _).",
             lambda: [(parent[b], c) for b, c, _ in links if b in parent],
+        ),
+        (
+            "a: K, b: K, c: K",
+            ".decl far(a: K, c: K) far(a, c) :- link(a, b, _), link(b, c, w), w != 0.\n"
+            "Q(a, b, c) :- far(a, c), link(a, b, _), link(b, c, _).",
+            lambda: [(parent[b], b, c) for b, c, w in links if b in parent and w != 0],
         ),
         ("b: K", "Q(b) :- OWN, link(_, b, _), !link(b, _, _).", lambda: zip(parent.keys() - inner.keys())),
         ("b: K", "Q(b) :- link(_, b, _), link(b, _, _).", lambda: zip(parent.keys() & inner.keys())),
@@ -90,75 +90,20 @@ def _tree(small: Small[Program], most_queries: int, from_file: bool) -> Large[Pr
     kinds = (kind, kind, "number")
     tables = [table("root", [kind], [(nodes[0],)])]
     if from_file:
-        tables.append(read := _read("link", kinds, links, layout))
+        tables.append(read := read_back("link", kinds, links, layout))
         if read.relation != "link":
-            text, answer["unread"] = text + _UNREAD, []
+            text, answer["unread"] = text + UNREAD, []
     else:
         tables.append(table("link", kinds, links[:: choices.pick((1, -1))] + links[:3]))
     return output.large(text.replace("K", kind), answer, tables)
 
 
 def tree(small: Small[Program]) -> Large[Program]:
-    return _tree(small, 11, from_file=False)
+    return _tree(small, 12, from_file=False)
 
 
 def large_table(small: Small[Program]) -> Large[Program]:
     return _tree(small, 3, from_file=True)
-
-
-def _read(name: str, kinds: Sequence[str], rows: Sequence[Row], layout: int) -> Table:
-    """The rows, written as a fact file and read back. If that is refused, the reason is a row of `unread`."""
-    names = [f"column{i}" for i in range(len(kinds))]
-    layout, style = divmod(layout, 5)
-    delimiter, is_quoted = ("\t", "\t", ",", "|", ",")[style], style == 4
-    has_header, is_reversed, is_unended = [layout >> 2 * i & 3 == 3 for i in range(3)]
-    parameters = {"delimiter": delimiter, "headers": str(has_header).lower()}
-    order = list(range(len(kinds)))[:: -1 if is_reversed else 1]
-    parameters |= {"columns": ":".join(map(str, order))} if is_reversed else {}
-    if is_quoted:
-        parameters["rfc4180"] = "true"
-        rows = [tuple(['"' + c.replace('"', '""') + '"' if type(c) is str else c for c in r]) for r in rows]
-    line = delimiter.join([f"{{{i}}}" for i in order])
-    text = "\n".join([line.format(*row) for row in [tuple(names)] * has_header + list(rows)])
-    schema = Schema(Program(declarations=(Declaration(name, tuple(map(Column, names, kinds))),)))
-    try:
-        file = Source(text + "\n" * (not is_unended), f"{name}.facts")
-        return read_table(file, Directive("input", name, parameters, None), schema, {})
-    except Rejected as error:
-        return Table("unread", [[str(error).partition("\n")[0]]], 1)
-
-
-def _cells(choices: Choices, kind: str, count: int, is_quoted: bool) -> list[Any]:
-    if kind == "symbol":
-        forms = ["s{}", "{} é 😀", "a b{}", "0{}", *['say "{}", twice', "{},"] * is_quoted]
-        forms = choices.many(lambda: choices.pick(forms), 1, 3)
-        return [forms[i % len(forms)].format(i) for i in range(count)]
-    if kind == "float":
-        return [i / 4 - 8 for i in range(count)]
-    return [Unsigned(n % 2**32) if kind == "unsigned" else n for n in numbers(choices, count)]
-
-
-def _file(output: Output, kinds: Sequence[str], rows: Sequence[Row], layout: int) -> Large[Program]:
-    columns = ", ".join([f"c{i}: {kind}" for i, kind in enumerate(kinds)])
-    read = _read("big", kinds, rows, layout)
-    text = f".decl big({columns})" + _UNREAD * (read.relation != "big")
-    return output.large(text, {read.relation: [], "big": rows}, [read])
-
-
-def fact_file(small: Small[Program]) -> Large[Program]:
-    output, choices = Output(small), small.choices
-    every = ("number", "symbol", "number", "symbol", "unsigned", "float")
-    kinds, layout = choices.many(lambda: choices.pick(every), 2, 4), choices.below(1 << 16)
-    columns = [_cells(choices, kind, small.size, layout % 5 == 4) for kind in kinds]
-    return _file(output, kinds, list(zip(*columns, strict=True)), layout)
-
-
-def file_of_numbers(small: Small[Program]) -> Large[Program]:
-    """Each has at least ten characters, so that few rows make a long file."""
-    output, choices, n = Output(small), small.choices, small.size
-    start, layout = choices.pick((2**31 - 1, 8 * n - 1 - 2**31, 10**9 + 8 * n)), choices.pick((0, 2, 15, 240))
-    rows = [tuple(range(start - 8 * i, start - 8 * i - 8, -1)) for i in range(n)]
-    return _file(output, ["number"] * 8, rows, layout)
 
 
 def rounds(small: Small[Program]) -> Large[Program]:
@@ -232,3 +177,25 @@ def distances(small: Small[Program]) -> Large[Program]:
         big(0, 0) :- OWN. big(a + 1, c + 1) :- big(a, c), a < {n}.
         big(a + 2, c + 3) :- big(a, c), a < {n - 1}. big(a, c) <= big(a, d) :- d < c."""
     return Output(small).large(text, {"big": [(i, i) for i in range(n + 1)]})
+
+
+def computed_values(small: Small[Program]) -> Large[Program]:
+    """Symbols and records are made, stored, and found again by making equal ones in another way."""
+    output, choices, n = Output(small), small.choices, small.size
+    stem = choices.pick(("", "é", "a/long/path/" * 4))
+    kind, made, back = choices.pick(
+        (
+            ("symbol", f'cat("{stem}", to_string(i))', f"to_number(substr(v, {len(stem.encode())}, 9))"),
+            ("Made", f'[i % 3, "{stem}", i / 3]', ""),
+            ("float", "to_float(i) / 4.0", "to_number(v * 4.0)"),
+            ("unsigned", "to_unsigned(i) * 2147483649u", "to_number(v band 1073741823u)"),
+        )
+    )
+    text = f""".decl stored(v: {kind}) .decl big(i: number) .decl found(n: number)
+        stored({made}) :- OWN, i = range(0, {n}).
+        found(n) :- n = count : {{ big(j), i = j + 1, stored({made}) }}.\n"""
+    if kind == "Made":
+        text += ".type Made = [low: number, name: symbol, high: number] big(a + 3 * b) :- stored([a, _, b])."
+    else:
+        text += f"big({back}) :- stored(v)."
+    return output.large(text, {"big": zip(range(n)), "found": [(n - 1,)]})
