@@ -38,10 +38,10 @@ _FEW = 12
 """Steps that try pairs of relations or of values wait until there are no more than this."""
 
 
-def steps(program: Program) -> Iterator[Program]:
+def steps(program: Program, keeps_names: bool = False) -> Iterator[Program]:
     """A valid program has only valid variants: that spares the engines most of the attempts."""
     valid = is_valid(program)
-    for variant in _variants(program):
+    for variant in _variants(program, keeps_names):
         if (
             variant != program
             and (variant.declarations or variant.instances)
@@ -51,7 +51,7 @@ def steps(program: Program) -> Iterator[Program]:
             yield plain if replace(plain, shows_hints=True) == variant else variant
 
 
-def _variants(program: Program) -> Iterator[Program]:
+def _variants(program: Program, keeps_names: bool) -> Iterator[Program]:
     if program.tables:
         program = with_tables_as_facts(program)
         yield program
@@ -77,6 +77,10 @@ def _variants(program: Program) -> Iterator[Program]:
     for index, rule in enumerate(program.rules):
         for simpler in simpler_rules(rule):
             yield _with_rule(program, index, simpler)
+    if keeps_names:
+        # The author of a program knows it by its relations, columns and constants.
+        yield from _simpler_facts(program)
+        return
     yield from _fewer_relations(program)
     for declared in program.declarations:
         for column in range(len(declared.columns)):
@@ -225,6 +229,10 @@ def _simpler_values(program: Program) -> Iterator[Program]:
         for simpler in _simpler(value):
             yield with_values(program, {value: simpler})
             yield with_values(program, {value: simpler, simpler: value})
+    yield from _simpler_facts(program)
+
+
+def _simpler_facts(program: Program) -> Iterator[Program]:
     for index, fact in enumerate(program.facts):
         for column, value in enumerate(fact.row):
             for simpler in _simpler(value):

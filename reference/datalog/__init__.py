@@ -27,6 +27,11 @@ def conventions(program: Program, context: Context) -> set[str]:
     return _Model(program, context).solver.conventions
 
 
+def solver_of(program: Program, context: Context) -> Solver:
+    """Over the rows of every relation in the result."""
+    return _Model(program, context).solver
+
+
 class _Model:
     def __init__(self, program: Program, context: Context) -> None:
         checked = analyse(program)

@@ -76,6 +76,7 @@ LANGUAGE: Language[Program] = Language(
     read_printed=printed.read_printed,
     ast=tree_json.ast,
     options=fact_files.OPTIONS | preprocessor.OPTIONS,
+    on_corpus=deferred("twinrun.builtin.datalog.corpus", "on_corpus"),
     suite=Suite((".dl",), read_examples),
     peers=PEERS,
     claims=Deferred("twinrun.builtin.datalog.claims", "CLAIMS"),
