@@ -16,7 +16,9 @@ def _names(root: type) -> dict[type, str]:
     names: dict[type, str] = {frozenset: "frozenset", Decimal: "Decimal"}
     values = [kind for kind in value_classes(root) if issubclass(kind, Enum | dict) and kind is not dict]
     # The `repr` of such a class is the call that makes it again.
-    values += [k for k in value_classes(root) if "__reduce__" in vars(k) and k.__module__.startswith("twinrun.")]
+    values += [
+        k for k in value_classes(root) if "__reduce__" in vars(k) and k.__module__.startswith("twinrun.")
+    ]
     for kind in dict.fromkeys(node_classes(root) + values):
         names[kind] = kind.__name__ + "_" * sum([other.__name__ == kind.__name__ for other in names])
     return names

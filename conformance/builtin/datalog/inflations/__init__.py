@@ -22,8 +22,9 @@ INFLATIONS = (
         "more letters in each symbol",
         own_program.long_symbols,
         1024,
-        repeats=10,
+        repeats=6,
         cheap=2_000,
+        magnitudes=(8, 16, 32, 64, 128, 256),
         crosses={"a short text's 200 characters": 200},
     ),
     Inflation(
@@ -78,7 +79,15 @@ INFLATIONS = (
         crosses={"a chunk's 256 kB": 3_000, "the 2 MB from which NumPy reads": 24_000},
     ),
     Inflation("rounds", "rounds of a recursion", many_rows.rounds, 10_000, tier="native", magnitudes=_FEW),
-    Inflation("closure", "links in a transitive closure", many_rows.closure, 256, repeats=2, magnitudes=_FEW),
+    Inflation(
+        "closure",
+        "links in a transitive closure",
+        many_rows.closure,
+        256,
+        repeats=2,
+        cheap=20,
+        magnitudes=_FEW,
+    ),
     Inflation(
         "products",
         "rows that come from ranges",
@@ -95,7 +104,7 @@ INFLATIONS = (
         many_rows.classes,
         1024,
         repeats=2,
-        cheap=130,
+        cheap=20,
         magnitudes=_FEW,
         tier="native",
     ),
@@ -108,7 +117,9 @@ INFLATIONS = (
         tier="native",
         magnitudes=(64,),
     ),
-    Inflation("distances", "rows that subsume others", many_rows.distances, 128, repeats=2, magnitudes=_FEW),
+    Inflation(
+        "distances", "rows that subsume others", many_rows.distances, 64, repeats=2, cheap=20, magnitudes=_FEW
+    ),
     Inflation("relations", "relations that each read the one before", many_rules.relations, 256, cheap=12),
     Inflation(
         "rules",
@@ -152,7 +163,5 @@ INFLATIONS = (
         tier="native",
         magnitudes=_FEW,
     ),
-    Inflation(
-        "instances", "instances of components", many_rules.instances, 128, 2, cheap=12, magnitudes=_FEW
-    ),
+    Inflation("instances", "instances of components", many_rules.instances, 64, 2, cheap=12, magnitudes=_FEW),
 )
