@@ -23,5 +23,10 @@ _NUMBER = """
  3 ((fn (a) (car `(,a ,(set total a) ,(* a ?largest)))) 3)
 """
 
-HIGHER_ORDER = {"any": _ANY, "num": _NUMBER}
+_FAULT = """
+ 4 ((fn (v) (list (cdr v))) ?number)
+ 4 ((fn (j) (j 's)) car)
+"""
+
+HIGHER_ORDER = {"any": _ANY, "num": _NUMBER, "fault": _FAULT}
 """More rows for these kinds."""

@@ -53,7 +53,8 @@ MUTANTS = (
         "compiled code goes on calling a closure that has been redefined",
         f"{_NATIVE}.linking",
         old="if name in self._assumed:",
-        new="if name in self._assumed and value not in self._machine.closures:",
+        new="old = self._machine.closures.get(self._machine.globals.get(name))\n"
+        "        if name in self._assumed and not (old and not old.template.is_macro):",
         witness="(set g (fn () 1)) (set f (fn () (g))) (f) (set g (fn () 2)) (f)",
         culprit="native-calls",
         tier=JIT,
