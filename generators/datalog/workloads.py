@@ -140,6 +140,13 @@ def hub_triangles(n: int) -> Instance:
     return Instance(rules, {"edge": []}, "triangle")
 
 
+def repeated_key(n: int) -> Instance:
+    """The 2n partners of a key that n rows repeat."""
+    rules = ".decl found(x: number)\nfound(z) :- key(x, _), table(x, z).\n"
+    tables = {"key": [(0, y) for y in range(n)], "table": [(0, z) for z in range(2 * n)]}
+    return Instance(rules, tables, "found")
+
+
 def computed_classes(n: int) -> Instance:
     """The least value in the class of each of n values, which a rule links into two classes."""
     rules = (

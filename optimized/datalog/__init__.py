@@ -3,6 +3,7 @@
 # Later stages come first: a fault in one may need an earlier stage to show, but seldom the reverse.
 SWITCHES = {
     "generic-join": "in machine code, take a variable's values from the atom that offers the fewest",
+    "projection": "in machine code, pass over bindings that repeat once unused variables are dropped",
     "grouping": "in machine code, compute an aggregate for all its keys in one pass",
     "bulk-facts": "number the symbols of a large fact file where they lie in its text",
     "native-strings": "run `cat`, `substr`, `contains` and conversions of symbols in machine code",

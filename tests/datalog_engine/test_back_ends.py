@@ -70,7 +70,13 @@ def test_the_edges_of_each_construct(name):
 
 @pytest.mark.parametrize("switch", LANGUAGE.switches)
 def test_a_switch_can_be_turned_off(switch):
-    is_native = "native" in switch or switch in ("bitmaps", "bulk-facts", "grouping", "generic-join")
+    is_native = "native" in switch or switch in (
+        "bitmaps",
+        "bulk-facts",
+        "grouping",
+        "projection",
+        "generic-join",
+    )
     tier = "native" if is_native else "compiled" if switch == "compilation" else "auto"
     firings = 0
     for seed in range(1000):

@@ -162,6 +162,15 @@ CLAIMS = (
         bound=Saving(1, over="optimized", without=("grouping",)),
         metrics=("work",),
     ),
+    Claim(
+        "datalog-projection",
+        "A key that n rows repeat is joined once, which saves a factor of n",
+        "datalog",
+        _counted("repeated key", workloads.repeated_key, lambda n: 2 * n),
+        sizes=(500, 1000, 2000, 4000),
+        bound=Saving(1, over="optimized", without=("projection",)),
+        metrics=("work",),
+    ),
     _twice_as_fast(
         "bulk-facts",
         "Numbering symbols where they lie makes a join of a fact file at least twice as fast",

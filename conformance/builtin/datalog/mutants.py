@@ -255,6 +255,16 @@ MUTANTS = (
         tier="native",
     ),
     Mutant(
+        "datalog-projection-forgets-head",
+        "a projection drops the variables that only the head needs",
+        f"{_NATIVE}.projection",
+        old="*variables_of(plan.clause.head.args), ",
+        new="",
+        witness="e(1, 3). e(2, 3). f(3, 4). f(5, 6). f(6, 7). o(X, Z) :- e(X, Y), f(Y, Z).",
+        culprit="projection",
+        tier="native",
+    ),
+    Mutant(
         "datalog-intersection-asks-itself",
         "a generic join asks only the atom that offered the value",
         f"{_NATIVE}.loops",
@@ -280,7 +290,8 @@ MUTANTS = (
         f"{_NATIVE}.classes",
         old="icmp eq i32 {after}, {small}",
         new="icmp eq i32 {after}, {after}",
-        witness=_EQREL + _program("q(1, 2). q(3, 4). q(4, 1). o(x, y) :- q(x, y).", o=2),
+        witness=_EQREL
+        + _program("e(1, 2). e(3, 4). e(4, 1). q(x, y) :- e(x, y). o(y) :- q(2, y).", e=2, o=1),
         culprit="native-eqrel",
         tier="native",
     ),

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from twinrun.languages.datalog.syntax import Comparison, Variable
 from twinrun.optimized.datalog.planner import inputs_of
-from twinrun.optimized.datalog.plans import Assign, Fold, Plan, Scan, Step
+from twinrun.optimized.datalog.plans import Assign, Fold, Scan, Step
 
 
 def one_pass(fold: Fold, is_eqrel: Callable[[str], bool]) -> list[Step] | None:
@@ -37,17 +37,6 @@ def by_class(fold: Fold, is_eqrel: Callable[[str], bool]) -> tuple[str, int] | N
                 if isinstance(term, Variable) and term.name in fold.outer and inputs.count(term.name) == 1:
                     return step.relation, fold.outer.index(term.name)
     return None
-
-
-def repeats_keys(plan: Plan, arity: Callable[[str], int]) -> bool:
-    """Whether the plan asks for aggregates under a first atom that drops columns, as `sale(x, _)` does.
-
-    Then it can pass over the bindings that it has seen, unless the rest reads a relation that grows.
-    """
-    if not plan.steps or not isinstance(lead := plan.steps[0], Scan) or lead.passes != "each":
-        return False
-    drops = 0 < len(lead.binds) < arity(lead.relation) - len(lead.key) - len(lead.tests)
-    return drops and any([isinstance(step, Fold) for step in plan.steps])
 
 
 def _is_cheap(step: Step) -> bool:

@@ -8,6 +8,8 @@ from twinrun.optimized.datalog.native.memory import Header, words
 
 GOLDEN_RATIO = 0x9E3779B97F4A7C15 - (1 << 64)
 _LOOKAHEAD = 16
+_NARROW = 3
+"""A probe of wider slots often reaches into the next line of the cache."""
 
 
 class TableHeader(Header):
@@ -52,7 +54,9 @@ class Slots:
             self.fetch(f.read(f.row(rows, width, later), columns))
 
     def fetch(self, key: Sequence[str]) -> None:
-        self.f.prefetch(self.f.row(self.start, self.width, self._home(key)))
+        self.f.prefetch(slot := self.f.row(self.start, self.width, self._home(key)))
+        if self.width > _NARROW:
+            self.f.prefetch(self.f.cell(slot, 2 * self.width - 1))
 
     def _home(self, key: Sequence[str]) -> str:
         f = self.f

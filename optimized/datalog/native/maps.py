@@ -10,7 +10,7 @@ from twinrun.optimized.datalog.native.memory import Block, Heap, words
 
 
 class MapHeader(TableHeader):
-    _fields_ = words("keys", "room", "is_complete")
+    _fields_ = words("keys", "room", "is_complete", "repeats")
 
 
 class Map:
@@ -30,7 +30,7 @@ class Map:
         count = max(2 * old_count, self._heap.sizes.fewest_slots)
         self._slots = Block(self._heap, 4 * self.layout.width * count)
         header.use(self._slots.address, count)
-        header.room = count * 5 // 8
+        header.room = count * 3 // 4
         if old_count:
             _rehashing(self.layout.keys, self.layout.states).run(
                 ctypes.addressof(header), old.address, old_count

@@ -27,12 +27,14 @@ class Sizes:
     bits_per_row: int
     free_bits: int
     """A bitmap may take `bits_per_row` for each row that there is room for, and this much more."""
+    trial: int
+    """A projection may remember so many bindings before any repeats."""
     eager: bool = False
     """Take the paths that pay only on large inputs, wherever they apply."""
 
 
-USUAL = Sizes(fewest_slots=1024, batch=512, round=8192, bits_per_row=64, free_bits=1 << 21)
-TINY = Sizes(fewest_slots=2, batch=2, round=2, bits_per_row=2, free_bits=0, eager=True)
+USUAL = Sizes(fewest_slots=1024, batch=512, round=8192, bits_per_row=64, free_bits=1 << 21, trial=1 << 17)
+TINY = Sizes(fewest_slots=2, batch=2, round=2, bits_per_row=2, free_bits=0, trial=3, eager=True)
 
 
 class Heap:

@@ -6,7 +6,7 @@ from functools import partial
 from twinrun.languages.datalog.core import Matching
 from twinrun.languages.datalog.syntax import Comparison, Constant, Term
 from twinrun.optimized.datalog.matching import matches
-from twinrun.optimized.datalog.native import arithmetic, grouping, intersections, totals
+from twinrun.optimized.datalog.native import arithmetic, grouping, intersections, projection, totals
 from twinrun.optimized.datalog.native.ir import Function
 from twinrun.optimized.datalog.native.loops import Loops
 from twinrun.optimized.datalog.native.maps import MapHeader
@@ -14,7 +14,7 @@ from twinrun.optimized.datalog.native.sets import SetHeader
 from twinrun.optimized.datalog.native.storage import Storage
 from twinrun.optimized.datalog.native.terms import builds_record
 from twinrun.optimized.datalog.plans import Assign, Enumerate, Fold, Plan, Scan, Step
-from twinrun.optimized.datalog.rules import relations_read, variables_of
+from twinrun.optimized.datalog.rules import variables_of
 
 _MOST_BATCHED_CELLS = 1 << 14
 """A batch is on the stack."""
@@ -56,18 +56,17 @@ class RuleWriter:
 
     def _body(self) -> None:
         plan, storage, loops = self._plan, self._storage, self._loops
-        repeats = grouping.repeats_keys(plan, lambda name: storage.relation(name).width)
-        is_recursive = any([name in self._growing for name in relations_read(plan.clause.body)])
-        if is_recursive or not (repeats and storage.context.enabled("grouping")):
+        found = projection.find(plan, self._growing, lambda name: storage.relation(name).width)
+        if found is None or not storage.context.enabled("projection"):
             self._steps(plan.steps)
             return
-        storage.context.fire("grouping")
-        self._steps(plan.steps[:1])
-        key = list(self._values.values())
-        seen = storage.scratch_map(len(key), 0)
+        storage.context.fire("projection")
+        place, live = found
+        self._steps(plan.steps[:place])
+        key, seen = [self._values[name] for name in live], storage.scratch_map(len(live), 0)
         loops.fetch_ahead(seen.header.pointer, seen.layout.width, key)
-        self._f.require(seen.layout.emit_claim(self._f, seen.header.pointer, key)[1], loops.next)
-        self._steps(plan.steps[1:])
+        projection.emit_skip(self._f, seen, key, storage.heap.sizes.trial, repeated=loops.next)
+        self._steps(plan.steps[place:])
 
     def _flush(self, batch: str, count: str, size: int, waiting: Sequence[str]) -> None:
         """Adds a batch of rows, or of values for the waiting variables."""
