@@ -4,6 +4,7 @@ One repeating alarm serves every call, so that a call costs no system call. Only
 it: in a user's process, the signal may be spoken for.
 """
 
+import atexit
 import signal
 import time
 from collections.abc import Callable
@@ -41,6 +42,8 @@ def start(stuck_after: float) -> None:
     signal.signal(signal.SIGALRM, tick)
     signal.setitimer(signal.ITIMER_PROF, stuck_after)
     signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
+    # Python drops its handlers as it exits, and one more tick would then kill it.
+    atexit.register(signal.setitimer, signal.ITIMER_REAL, 0)
 
 
 def within(seconds: float, function: Callable[..., T], *arguments: object) -> T:

@@ -2,8 +2,11 @@
 
 import dataclasses
 import re
+import shutil
+from pathlib import Path
 
 import pytest
+from harness_miniatures import floors, right
 from harness_tools import CALC, function
 
 import twinrun
@@ -133,3 +136,17 @@ def test_an_engine_may_need_more_fuel_but_must_end(needed, symptoms):
     result = twinrun.check(dataclasses.replace(calc, optimized=thirsty, fuel=10), examples=50, seed=1)
     assert [finding.symptom for finding in result.findings] == symptoms
     assert bool(result.report.runs[0].incomparable) == (not symptoms)
+
+
+def test_a_mended_engine_passes_again_and_again_in_the_same_folder():
+    def engine(request):
+        return (floors if Path("broken").exists() else right)(request)
+
+    Path("broken").touch()
+    assert not check(engine, out="out")
+    Path("broken").unlink()
+    for _ in range(2):
+        assert check(engine, out="out", examples=5)
+    for path in Path(".hypothesis", "twinrun").glob("*/*"):
+        shutil.rmtree(path)
+    assert check(engine, out="out", examples=5)

@@ -199,7 +199,7 @@ def forever(*arguments):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(Settings, "patience", 0.5)
+    monkeypatch.setattr(Settings, "patience", 2)
 
 
 @pytest.mark.parametrize(

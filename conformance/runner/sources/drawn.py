@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from unittest import SkipTest
 
 import hypothesis
 from hypothesis.database import DirectoryBasedExampleDatabase
@@ -195,7 +196,8 @@ def _drive(
             database.is_stopping = True
             raise
 
-    with warnings.catch_warnings(), suppress(_Failing, _Enough, Flaky, Unsatisfiable):
+    # Hypothesis skips a test whose database turns out to hold nothing.
+    with warnings.catch_warnings(), suppress(_Failing, _Enough, Flaky, Unsatisfiable, SkipTest):
         warnings.simplefilter("ignore", HypothesisWarning)
         try:
             conforms()
