@@ -70,8 +70,8 @@ def without_hints(program: Program) -> Program:
 def in_components(program: Program, choices: Choices, moves_types: bool) -> tuple[Program, dict[str, str]]:
     """The program with relations moved into an instance, and their new names.
 
-    They are spread over a component and its base, which have a parameter for `number`. The base may have a
-    wrong fact that is overridden, the instance may be within another, or have a twin with other facts.
+    They are spread over a component and its base, which may have a parameter for `number`. The base may have
+    a wrong fact that is overridden, the instance may be within another, or have a twin with other facts.
     """
     moves_types = moves_types and not any([len(rule.heads) > 1 for rule in program.rules])
     inner = [d for d in program.declarations if moves_types or not choices.chance(0.25)]
@@ -87,6 +87,8 @@ def in_components(program: Program, choices: Choices, moves_types: bool) -> tupl
     ][: choices.below(2)]
     overridden = tuple([fact.relation for fact in wrong])
 
+    parameters, given = (("N",), ("number",)) if not choices.chance(0.2) else ((), ())
+
     def part(in_base: bool) -> Program:
         def is_here(*heads: str) -> bool:
             return all([h in names for h in heads]) and in_base == inherited.difference(
@@ -96,7 +98,7 @@ def in_components(program: Program, choices: Choices, moves_types: bool) -> tupl
         declarations = [
             replace(
                 d,
-                columns=tuple([Column(c.name, "N" if c.type == "number" else c.type) for c in d.columns]),
+                columns=tuple([Column(c.name, "N" if c.type in given else c.type) for c in d.columns]),
                 overridable=d.name in overridden,
             )
             for d in inner
@@ -111,10 +113,10 @@ def in_components(program: Program, choices: Choices, moves_types: bool) -> tupl
         )
 
     components = [
-        Component("Base", ("N",), (), part(True)),
-        Component("Main", ("N",), (ComponentUse("Base", ("N",)),), part(False), overridden),
+        Component("Base", parameters, (), part(True)),
+        Component("Main", parameters, (ComponentUse("Base", parameters),), part(False), overridden),
     ]
-    use = ComponentUse("Main", ("number",))
+    use = ComponentUse("Main", given)
     if prefix != "m":
         components.append(
             Component("Outer", ("C",), (), Program(instances=(Instance("i", replace(use, name="C")),)))

@@ -7,8 +7,10 @@ import pytest
 from datalog_cases import LANGUAGE, generated, read, run
 from harness_tools import twinrun
 
+from twinrun.builtin.datalog.peers.extensions import refuse_extensions
 from twinrun.generators.datalog.features import features_of
 from twinrun.languages.datalog.analysis import is_valid
+from twinrun.languages.outcome import Unsupported
 from twinrun.languages.source import Inputs, Rejected
 from twinrun.model.errors import UsageError
 from twinrun.model.language import Corpus
@@ -134,3 +136,10 @@ def test_a_finding_loses_rules_and_facts_but_keeps_its_names(tmp_path):
     assert len(reduced.rules) + len(reduced.facts) == 1
     assert "reached(77)" in finding["source"]
     assert twinrun(tmp_path, *finding["replay"].split()[1:]).status == 1
+
+
+def test_a_constant_that_souffle_would_garble_matters_only_in_a_printed_record():
+    text = '.type R = [a: symbol] .decl p, q(a: R) p(["main"]). q(["void(a, b)"]). .output p'
+    refuse_extensions(read(text))
+    with pytest.raises(Unsupported):
+        refuse_extensions(read(f"{text}, q"))

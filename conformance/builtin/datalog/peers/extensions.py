@@ -24,7 +24,7 @@ from twinrun.languages.datalog.syntax import (
 from twinrun.languages.datalog.values import Record, Value
 from twinrun.languages.datalog.walk import Node, descendants
 from twinrun.languages.outcome import LimitReached, Unsupported
-from twinrun.reference.datalog import conventions
+from twinrun.reference.datalog import conventions, evaluate
 
 _FUEL = 30_000_000
 
@@ -63,11 +63,12 @@ def refuse_extensions(program: Program) -> None:
     written = [cell for fact in flat.facts for cell in fact.row] + [
         n.value for n in nodes if type(n) is Constant
     ]
-    has_records = any([declared.branches for declared in flat.types])
-    for symbol in _symbols(written):
-        if re.search(r"[\t\n\r\0]|\A={15}\Z", symbol) or (
-            has_records and needs_quotes(symbol) and _nests_symbols(program)
-        ):
+    symbols = list(_symbols(written))
+    garbled = (
+        set(filter(needs_quotes, _nested_symbols(program))) if any(map(needs_quotes, symbols)) else set()
+    )
+    for symbol in symbols + sorted(garbled):
+        if re.search(r"[\t\n\r\0]|\A={15}\Z", symbol) or symbol in garbled:
             raise Unsupported("symbols that Soufflé's output garbles", f"the symbol {symbol[:40]!r} is one")
         if symbol.startswith(PYTHON):
             raise _extension("Python's patterns")
@@ -130,9 +131,17 @@ def _folds_symbols(body: tuple[Condition, ...], clause: Clause) -> bool:
     )
 
 
-def _nests_symbols(program: Program) -> bool:
+def _nested_symbols(program: Program) -> set[str]:
+    """Those within records of the answer. Most constants of a real program never get there."""
     checked = analyse(program)
-    return any(["record" in checked.relations[name].kinds for name in checked.outputs])
+    nesting = [name for name in checked.outputs if "record" in checked.relations[name].kinds]
+    try:
+        answer = evaluate(program, Context(fuel=_FUEL)).value if nesting else {}
+    except LimitReached:
+        return set()
+    return set(
+        _symbols([c for name in nesting for row in answer[name] for c in row if isinstance(c, Record)])
+    )
 
 
 def _symbols(values: list[Value]) -> Iterator[str]:
