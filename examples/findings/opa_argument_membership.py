@@ -9,7 +9,7 @@ f(x) if { some y in ["a"]; x in [y, 0] }
 p := f("a")
 """
 
-print("expected:", 'true')
+print("expected:", "true")
 engine = OpaEngine()
 try:
     engine.add_policy("t.rego", POLICY)

@@ -8,7 +8,7 @@ POLICY = """package t
 p := [[0 | {x | true}[_]] | some x in [1]]
 """
 
-print("expected:", '[[0]]')
+print("expected:", "[[0]]")
 engine = OpaEngine()
 try:
     engine.add_policy("t.rego", POLICY)

@@ -9,7 +9,7 @@ f(_) := 0
 p if every x in [1] { x } with f as 0
 """
 
-print("expected:", 'true')
+print("expected:", "true")
 engine = OpaEngine()
 try:
     engine.add_policy("t.rego", POLICY)

@@ -190,7 +190,9 @@ class Relations:
         return self._visit(None, row, domain)
 
     def test(self, depth: int) -> s.Term:
-        choices, ticket = self.choices, self.choices.below(12)
+        choices, ticket = self.choices, self.choices.below(15)
+        if ticket >= 12:
+            return self._against_constants()
         if ticket < 6:
             one, other = self.known(), self.atom(depth)
             op = "==" if ticket < 2 else choices.pick(("!=", "!=", "!=", "<=", ">=", "<=", ">=", "<", ">"))
@@ -207,6 +209,14 @@ class Relations:
             return rule if form == "atom" else s.extended(rule, key)
         return self.call(0) if self.functions else s.Binary("==", self.source("atom"), self.constant())
 
+    def _against_constants(self) -> s.Term:
+        """What an index of rules looks for."""
+        subject = self.source("atom") if self.choices.chance(0.7) else self.known()
+        if self.choices.chance(0.5):
+            return s.Binary("==", *self.choices.shuffled([subject, self.constant()]))
+        options = (self.constant(), self.constant())
+        return s.Member(None, subject, s.Set(options) if self.sometimes("sets", 0.5) else s.Array(options))
+
     def _statement(self, depth: int) -> _Statements:
         choices, ticket = self.choices, self.choices.below(12)
         if ticket >= 9 and depth > 0 and "comprehensions" in self.features:
@@ -217,10 +227,14 @@ class Relations:
             return [self._modified(self._binding(var, term))]
         if ticket == 8 and depth > 0 and "every" in self.features:
             return [self._modified(self._every(depth - 1))]
+        if ticket == 0 and self.sometimes("unification", 0.7):
+            pair = s.extended(self.source("pairs"), s.Scalar(choices.below(2)))
+            pattern = s.Array(tuple(choices.shuffled([WILDCARD, choices.pick((WILDCARD, self.atom(0)))])))
+            return [s.Statement(s.Unify("=", *choices.shuffled([pair, pattern])))]
         if ticket == 7 and self.rules:
             term, names = choices.pick(self.rules)[0], self.gathered
         elif ticket in (4, 5, 6):
-            term, names = self.atom(2) if choices.chance(0.85) else self.test(0), self.scope
+            term, names = self.atom(2) if choices.chance(0.7) else self.test(0), self.scope
             names = self.gathered if isinstance(term, s.Binary | s.Member) else names
         else:
             return [self._modified(s.Statement(self.test(depth), self.sometimes("negation", 0.3)))]

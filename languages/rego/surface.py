@@ -31,11 +31,14 @@ class Lifter:
         self._functions = program.functions
         self._operand = operand
 
+    def variable(self, term: core.Var | core.Bind) -> s.Var:
+        return s.Var(term.name)
+
     def pattern(self, term: core.Term) -> s.Term:
         if isinstance(term, core.Const):
             return literal(term.value)
         if not isinstance(term, core.Build):
-            return s.Var(term.name)
+            return self.variable(term)
         items = tuple([self.pattern(item) for item in term.items])
         if term.kind == "object":
             return s.Object(tuple(zip(items[::2], items[1::2], strict=True)))
@@ -67,7 +70,7 @@ class Lifter:
                 return (self._negation(self.body(body) or _ALWAYS),)
             case core.Every(key_name, value_name, domain, body):
                 read, _ = core.variables(body)
-                names = [s.Var(bind.name if bind.name in read else "_") for bind in (key_name, value_name)]
+                names = [self.variable(x) if x.name in read else s.Var("_") for x in (key_name, value_name)]
                 index = names[0] if key_name.name in read else None
                 return (s.Statement(s.Every(index, names[1], self.term(domain), self.body(body) or _ALWAYS)),)
             case core.With(changes, body):

@@ -24,12 +24,15 @@ class _RuleLifter(Lifter):
         self.spelt_out: dict[str, s.Term] = {}
         self._named: list[s.Statement] = []
 
+    def variable(self, term: core.Var | core.Bind) -> s.Var:
+        name = term.name
+        while name in self._names:
+            name = f"_v{name}"
+        return s.Var(name)
+
     def pattern(self, term: core.Term) -> s.Term:
         if isinstance(term, (core.Var, core.Bind)):
-            name = term.name
-            while name in self._names:
-                name = f"_v{name}"
-            return self.spelt_out.get(term.name) or s.Var(name)
+            return self.spelt_out.get(term.name) or self.variable(term)
         lifted = super().pattern(term)
         if isinstance(term, core.Build) and isinstance(lifted, s.Object) and not _reads_back(term.items[::2]):
             return s.Object(tuple([(self.named(key), item) for key, item in lifted.pairs]))

@@ -37,6 +37,11 @@ def test_data_is_folded_into_the_rules(rules, left):
     assert "# data" not in header
 
 
+def test_a_variable_of_every_may_have_the_name_of_a_rule_in_another_package():
+    case = policy("p if every q in input { q } ;; package other ;; q := 0")
+    assert "every _vq in" in printed(case)
+
+
 def test_only_the_data_that_is_still_read_is_kept():
     assert '# data: {"ids": {"1": "x"}}\n' in printed(policy("p := data.ids[input.x]", data=DATA))
 
