@@ -230,7 +230,7 @@ class Relations:
         if ticket == 0 and self.sometimes("unification", 0.7):
             pair = s.extended(self.source("pairs"), s.Scalar(choices.below(2)))
             pattern = s.Array(tuple(choices.shuffled([WILDCARD, choices.pick((WILDCARD, self.atom(0)))])))
-            return [s.Statement(s.Unify("=", *choices.shuffled([pair, pattern])))]
+            return [s.Statement(s.Unify("=", *((pair, pattern) if choices.chance(0.5) else (pattern, pair))))]
         if ticket == 7 and self.rules:
             term, names = choices.pick(self.rules)[0], self.gathered
         elif ticket in (4, 5, 6):
