@@ -183,24 +183,24 @@ CLAIMS = (
         "native-strings",
         "String functors are at least twice as fast in machine code as in Python",
         _counted("labels", workloads.labels, lambda n: n),
-        400_000,
+        800_000,
     ),
     _twice_as_fast(
         "native-eqrel",
         "A derived eqrel is at least twice as fast in machine code as in Python",
         _counted("computed links", workloads.computed_links, lambda n: n),
-        200_000,
+        120_000,
     ),
     _twice_as_fast(
         "native-types",
         "Records of unsigned numbers and floats are at least twice as fast in machine code as in Python",
         _counted("measurements", workloads.measurements, lambda n: n),
-        250_000,
+        350_000,
     ),
     _twice_as_fast(
         "native-rounds",
         "Shortest paths by subsumption are at least twice as fast in machine code as in Python",
         _counted("shortest paths", workloads.shortest_paths, lambda n: n),
-        60_000,
+        25_000,
     ),
 )
