@@ -10,11 +10,14 @@ from twinrun.claims.callbacks import misfit
 from twinrun.claims.samples import METRICS
 from twinrun.engines.loading import load_declared
 from twinrun.engines.registry import every_spec, find_language, resolve_names
-from twinrun.engines.specs import OPTIMIZED
+from twinrun.engines.specs import OPTIMIZED, REFERENCE
+from twinrun.languages.source import Inputs, Source
 from twinrun.languages.suggest import suggestion
 from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 from twinrun.model.errors import UsageError
 from twinrun.model.settings import Settings
+
+_SMALL = 4
 
 
 def claims_of(language: str) -> list[Claim]:
@@ -48,12 +51,23 @@ def aimed(claims: Sequence[Claim], settings: Settings, *, alone: bool) -> Iterat
         rival = None if alone or isinstance(claim.bound, Growth) else claim.bound.over.partition("@")[0]
         portable = claim.engine == OPTIMIZED and not claim.without and rival != OPTIMIZED
         for engine in settings.engine:
-            if engine == OPTIMIZED or portable or settings.claims:
+            if engine == OPTIMIZED or settings.claims or (portable and _may_take(engine, claim, settings)):
                 chosen = engine if claim.engine == OPTIMIZED else claim.engine
                 off = settings.without if chosen != "reference" else ()
                 yield replace(claim, engine=chosen, without=tuple(dict.fromkeys([*claim.without, *off])))
                 if claim.engine != OPTIMIZED:
                     break
+
+
+def _may_take(engine: str, claim: Claim, settings: Settings) -> bool:
+    """Whether a built-in claim's workload is free of syntax that is newer than the engine may be."""
+    language = find_language(claim.language)
+    if engine.partition("@")[0] in (OPTIMIZED, REFERENCE):
+        return True
+    case = claim.workload.build(min(_SMALL, *claim.sizes))
+    case = language.parse(Source(case), Inputs()) if isinstance(case, str) else case
+    declared = next((peer.features for peer in language.peers if peer.name == engine), ())
+    return language.features_of(case) <= {*language.default_features(settings.include), *declared}
 
 
 def checked(claim: Claim, settings: Settings) -> Claim:

@@ -47,7 +47,7 @@ def unexpected(error: Exception) -> TwinrunError:
     import traceback
 
     if isinstance(error, TwinrunError):
-        return error
+        return type(error)(str(error))  # Without its chain of causes, which may not survive pickling.
     theirs = [
         f"{frame.f_code.co_filename}:{line}: {frame.f_code.co_name}"
         for frame, line in traceback.walk_tb(error.__traceback__)

@@ -116,7 +116,8 @@ def test_a_terminal_gets_a_live_status_and_a_red_failure(monkeypatch):
     with suppress(OSError), open(screen, "rb", buffering=0) as reader:
         while chunk := reader.read(4096):
             shown += chunk
-    assert b"measuring linear (0 of 1 done)\r\x1b[K\x1b[31m\x1b[1mFAIL\x1b[0m linear" in shown
+    assert b"measuring linear (0 of 1 done)\r\x1b[J" in shown
+    assert b"\r\x1b[J\x1b[31m\x1b[1mFAIL\x1b[0m linear" in shown
 
 
 def test_recorded_counts_catch_a_constant_factor(tmp_path):
@@ -233,8 +234,18 @@ def test_each_language_has_well_formed_claims_that_are_named_after_it(language):
 
 
 def test_another_engine_gets_only_the_claims_that_need_none_of_our_switches():
-    claims = aimed(claims_of("unify"), Settings(engine=("swipl",)), alone=False)
-    assert {(claim.id.rpartition("-")[0], claim.engine) for claim in claims} == {("unify-linear", "swipl")}
+    claims = aimed(claims_of("unify"), Settings(engine=("cmd:x",)), alone=False)
+    assert {(claim.id.rpartition("-")[0], claim.engine) for claim in claims} == {("unify-linear", "cmd:x")}
+
+
+@pytest.mark.parametrize("language", BUILT_IN)
+def test_only_an_engine_that_asks_gets_a_workload_with_newer_syntax(language):
+    def ids(**settings):
+        return {claim.id for claim in aimed(claims_of(language), Settings(**settings), alone=True)}
+
+    released, every = ids(engine=("cmd:x",)), ids(engine=("cmd:x",), include=("all",))
+    assert released <= every
+    assert language != "unify" or "unify-ac" in every - released
 
 
 def test_a_check_that_hangs_is_named(monkeypatch):

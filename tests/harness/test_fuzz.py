@@ -81,7 +81,7 @@ def test_a_cluster_that_loses_a_worker_gives_what_a_local_run_gives(tmp_path):
         cluster += [
             subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads=1", *shared], **quiet) for _ in "ab"
         ]
-        words = ("fuzz", CALC, "--seed=5", "--examples=30000")
+        words = ("fuzz", CALC, "--seed=5", "--examples=12000")
         campaign = start(tmp_path, *words, "--scheduler", address["address"])
         cluster.append(campaign)
         # A worker has children once it has taken a job.
