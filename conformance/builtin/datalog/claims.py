@@ -104,7 +104,7 @@ CLAIMS = (
         "datalog",
         _CLASSES,
         # From about 12,000 values on, Python's tuples outgrow the cache, and each takes twice the time.
-        sizes=(1000, 1700, 2800, 4800, 8000),
+        sizes=(250, 500, 1000, 2800, 8000),
         bound=Growth(1.1),
         without=("native",),
         quick=(2000, 4000, 8000),
