@@ -1,14 +1,12 @@
 """How fast Datalog is claimed to be."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from twinrun.generators.datalog import workloads
 from twinrun.generators.datalog.workloads import Instance
-from twinrun.languages.datalog.parser import parse
-from twinrun.languages.datalog.rows import Table
-from twinrun.languages.datalog.syntax import Program
-from twinrun.languages.source import Inputs, Source
 from twinrun.model.claim import Claim, Growth, Saving, Speedup, Workload
 
 
@@ -24,16 +22,20 @@ _CLOSURE = _counted("closure of a chain", workloads.chain_closure, lambda n: n *
 _SCATTERED = _counted("closure of scattered chains", workloads.computed_chains, lambda n: 45 * n)
 
 
-def _long_symbols(n: int) -> Program:
-    """n rows, as they come from a large fact file."""
-    from twinrun.optimized.datalog.native.reading import read_columns
+@cache
+def _folder() -> TemporaryDirectory[str]:
+    """It is removed when the process ends."""
+    return TemporaryDirectory(prefix="twinrun-")
 
-    text = "".join([f"org.example.project.Class{i}\torg.example.project.Class{i + 1}\n" for i in range(n)])
-    rules = (
-        ".decl e(x: symbol, y: symbol) .decl last(y: symbol) .printsize last last(y) :- e(_, y), !e(y, _)."
+
+def _long_symbols(n: int) -> str:
+    """A program that reads n rows from a file. Facts in its own text would not be read in bulk."""
+    path = Path(_folder().name) / f"{n}.facts"
+    path.write_text("".join([f"org.example.Class{i}\torg.example.Class{i + 1}\n" for i in range(n)]))
+    return (
+        f'.decl e(x: symbol, y: symbol)\n.input e(filename="{path}")\n'
+        ".decl last(y: symbol)\n.printsize last\nlast(y) :- e(_, y), !e(y, _).\n"
     )
-    table = Table("e", read_columns(text, 0, len(text), "\t", ["symbol"] * 2) or (), n)
-    return replace(parse(Source(rules, "<workload>"), Inputs()), tables=(table,))
 
 
 def _twice_as_fast(switch: str, statement: str, workload: Workload, largest: int) -> Claim:
