@@ -56,7 +56,7 @@ class Relations:
         if form == "atom":
             return choices.pick(self.atoms)
         if form in ("map", "tree"):
-            keys = [x if isinstance(x, str) else show_value(x) for x in self.atoms if choices.chance(0.85)]
+            keys = [x if isinstance(x, str) else self._as_key(x) for x in self.atoms if choices.chance(0.85)]
             return Obj({key: self.value("atom" if form == "map" else "list") for key in keys})
         length = choices.pick((2, 3, 3, 3, 4, 1, 0) if choices.chance(0.3) else (2, 3))
         if form == "list":
@@ -65,6 +65,10 @@ class Relations:
         if form == "pairs":
             return tuple([pair[: choices.pick((2,) * 9 + (1,))] for pair in pairs])
         return tuple([Obj({"k": k, "n": n} if choices.chance(0.9) else {"k": k}) for k, n in pairs])
+
+    def _as_key(self, atom: Value) -> str:
+        """Quotes in a key need escapes, which are a feature."""
+        return show_value(atom) if "unicode" in self.features else show_value(atom).replace('"', "")
 
     def constant(self) -> s.Term:
         return literal(self.value("atom"))
