@@ -1,4 +1,4 @@
-"""The catalogue of planted bugs. `tox -e mutants` hunts all of it; these tests hunt three a language."""
+"""The catalogue of planted bugs. `tox -e mutants` hunts all of it; these tests hunt two a language."""
 
 import inspect
 from dataclasses import replace
@@ -27,7 +27,7 @@ def test_every_bug_still_applies(name):
         assert edited(mutant, source) != source
 
 
-@pytest.mark.parametrize("position", range(3))
+@pytest.mark.parametrize("position", range(2))
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_bug_is_found_reduced_and_blamed(name, position):
     by_switch = {

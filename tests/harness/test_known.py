@@ -23,7 +23,7 @@ def check(folder, *words):
 @pytest.fixture
 def accepted(tmp_path):
     install(tmp_path, "floors")
-    assert check(tmp_path, "--seed=1", "--accept", 'rounds "down"').status == 0
+    assert check(tmp_path, "--seed=1", "--examples=250", "--accept", 'rounds "down"').status == 0
     return tmp_path
 
 

@@ -116,7 +116,7 @@ def test_a_bug_that_several_tiers_show_is_one_finding_and_one_entry(tmp_path):
         f"CALC = twinrun.engines.loading.load_object({CALC!r})\n"
         "CALC = dataclasses.replace(CALC, tiers=[l.Tier('a', ''), l.Tier('b', '', every=3)])"
     )
-    ran = run(tmp_path, "check", "py:tiered.py:CALC", "--seed=1", "--accept=why")
+    ran = run(tmp_path, "check", "py:tiered.py:CALC", "--seed=1", "--examples=250", "--accept=why")
     assert len({finding["id"] for finding in ran.findings}) == 1 < len(ran.findings)
     assert (tmp_path / "twinrun-known.toml").read_text().count("[[finding]]") == 1
     assert run(tmp_path, "check", "py:tiered.py:CALC", "--seed=2").status == 0
