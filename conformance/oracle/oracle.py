@@ -341,7 +341,9 @@ class Oracle:
 
 
 def _first_line(outcome: Outcome) -> str:
-    return brief(re.sub(r"^.*?:\d+:\d+: ", "", outcome.message.partition("\n")[0]), 300)
+    """With the next one, if it is only a heading such as "2 errors occurred:"."""
+    first, *rest = [re.sub(r"^.*?:\d+:\d+: ", "", line) for line in outcome.message.split("\n", 2)[:2]]
+    return brief(" ".join([first, *map(str.strip, rest)]).rstrip() if first.endswith(":") else first, 300)
 
 
 def stalled(context: Context) -> bool:

@@ -103,3 +103,24 @@ def test_an_entry_from_before_a_panic_was_a_crash_still_covers_it(tmp_path):
         'symptom = "an error instead of a result"\nreason = "old"\nprogram = "0"\n'
     )
     assert twinrun(tmp_path, "diff", "a.calc", "--language", CALC, "--engine=exec:sh e.sh {}").status == 0
+
+
+@pytest.mark.parametrize(
+    ("message", "status"),
+    [("2 errors occurred: no such key", 0), ("2 errors occurred:", 0), ("2 errors occurred: bad type", 1)],
+)
+def test_a_message_takes_the_line_under_a_heading_but_an_older_entry_need_not(tmp_path, message, status):
+    (tmp_path / "a.calc").write_text("0")
+    (tmp_path / "mine.py").write_text(
+        "def run(request):\n"
+        "    said = '2 errors occurred:\\n  a.calc:1:1: no such key\\nand more'\n"
+        "    return {'status': 'rejected', 'error': {'kind': 'bad', 'message': said}}\n"
+    )
+    words = ("diff", "a.calc", "--language", CALC, "--engine", ENGINE)
+    (finding,) = twinrun(tmp_path, *words).findings
+    assert finding["message"] == "2 errors occurred: no such key"
+    (tmp_path / "twinrun-known.toml").write_text(
+        f'format = 1\n[[finding]]\nid = "a"\nlanguage = "calc"\nengine = "{ENGINE}"\n'
+        f'symptom = "{finding["symptom"]}"\nreason = "old"\nmessage = "{message}"\nprogram = "0"\n'
+    )
+    assert twinrun(tmp_path, *words).status == status

@@ -69,6 +69,8 @@ def _learn(batch: Batch, tier: Tally, entry: KnownFinding) -> None:
 def _is_as_recorded(entry: KnownFinding, fault: Fault) -> bool:
     symptom, said = fault.signature.symptom, fault.signature.message
     if entry.message is not None:
+        if entry.message.endswith(":"):  # An older entry has a heading without the line under it.
+            said = ":".join(said.split(":")[: entry.message.count(":")]) + ":"
         return symptom == entry.symptom and same_message(entry.message, said, entry.program)
     # The first release took these exit statuses at their word, even after a panic.
     former = {"exit status 1": "an error instead of", "exit status 2": "a rejection instead of"}.get(symptom)
