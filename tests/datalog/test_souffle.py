@@ -60,6 +60,36 @@ def test_an_extension_is_not_sent(rule, name):
     assert name in raised.value.kind
 
 
+RESERVED = [
+    (".decl p(count: number)", "count"),
+    (".type T = [a: number, max: number]", "max"),
+    (".decl input(a: number)", "input"),
+    (".decl p(a: number)\np(magic) :- p(magic).", "magic"),
+    (".comp C { .decl p(range: number) }\n.init c = C", "range"),
+]
+SYNTAX_ERROR = "Error: syntax error, unexpected count aggregator\n1 errors generated, evaluation aborted\n"
+
+
+@pytest.mark.parametrize(("source", "word"), RESERVED)
+def test_a_reserved_word_is_named(source, word):
+    with pytest.raises(Unsupported, match=f"reserves the word {word}"):
+        souffle.outcome_of(read(source), 1, "", SYNTAX_ERROR)
+
+
+def test_a_syntax_error_without_a_reserved_name_is_a_refusal():
+    program = read('.decl p(counter: number, b: symbol)\np(count : { p2(_) }, "max").\n.decl p2(a: number)')
+    assert run(program).status == "ok"
+    assert souffle.outcome_of(program, 1, "", SYNTAX_ERROR).status == "rejected"
+
+
+@pytest.mark.peer
+@installed
+@pytest.mark.parametrize(("source", "word"), RESERVED)
+def test_it_refuses_a_reserved_word(source, word):
+    with pytest.raises(Unsupported, match=f"reserves the word {word}"):
+        souffle.evaluate(read(source), Context())
+
+
 @pytest.mark.peer
 @installed
 @pytest.mark.parametrize("engine", ["souffle", "souffle-parallel"])

@@ -12,6 +12,7 @@ from twinrun.languages.datalog.patterns import PYTHON
 from twinrun.languages.datalog.syntax import (
     Aggregate,
     Cast,
+    Component,
     Compound,
     Constant,
     Match,
@@ -24,6 +25,7 @@ from twinrun.languages.datalog.syntax import (
 from twinrun.languages.datalog.values import Record, Value
 from twinrun.languages.datalog.walk import Node, descendants
 from twinrun.languages.outcome import LimitReached, Unsupported
+from twinrun.languages.tree import nodes as tree_nodes
 from twinrun.reference.datalog import conventions, evaluate
 
 _FUEL = 30_000_000
@@ -48,6 +50,12 @@ _REFUSALS = (
     (r"Mutually dependent aggregate|Witness problem", "aggregates that depend on each other", "aggregates"),
     (r"execution plan|execution order|Ignored execution", "plans that do not fit", "hints"),
     (r"Argument in fact is not constant", "computed facts", "computed facts"),
+)
+
+_RESERVED = re.compile(
+    r"as|autoinc|b(and|or|xor|not|shl|shr|shru)|brie|btree|btree_delete|cat|contains|count|debug_delta|eqrel|"
+    r"false|(no_)?(inline|magic)|input|l(and|or|xor|not)|match|max|mean|min|nil|ord|output|overridable|printsize|"
+    r"range|recursive_iteration_cnt|stateful|strlen|substr|sum|to_(float|number|string|unsigned)|true"
 )
 
 
@@ -84,6 +92,8 @@ def refuse_extensions(program: Program) -> None:
 def refuse_for(program: Program, errors: list[str]) -> None:
     """Raises `Unsupported` if Soufflé's first complaint is about an extension that the program uses."""
     if is_valid(program):
+        if errors[0].startswith("syntax error") and (word := _reserved_name(program)):
+            raise Unsupported("extension: reserved words as names", f"Soufflé reserves the word {word}")
         present = _marks(program)
         for pattern, name, mark in _REFUSALS:
             if mark in present and re.search(pattern, errors[0]):
@@ -97,6 +107,16 @@ def _extension(name: str) -> Unsupported:
 def _nodes(program: Program) -> list[Node]:
     flat = flattened(program)
     return descendants([part for rule in flat.rules + flat.subsumptions for part in rule.heads + rule.body])
+
+
+def _reserved_name(program: Program) -> str | None:
+    """The first of Soufflé's keywords that names a column, relation, variable, type, branch or component."""
+    for node in tree_nodes(program):
+        names = [getattr(node, "name", ""), *(node.parameters if isinstance(node, Component) else ())]
+        for word in ".".join(names).split("."):
+            if _RESERVED.fullmatch(word):
+                return word
+    return None
 
 
 def _marks(program: Program) -> set[str]:
