@@ -76,6 +76,16 @@ def test_a_reserved_word_is_named(source, word):
         souffle.outcome_of(read(source), 1, "", SYNTAX_ERROR)
 
 
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [("0 = _", "unsupported"), ("p(x), _ = x", "unsupported"), ("p(_), 0 = 0", "rejected")],
+)
+def test_a_compared_wildcard_is_an_extension(body, status):
+    said = "Error: Underscore in binary relation\n1 errors generated, evaluation aborted\n"
+    program = read(f"{HEAD}p(1) :- {body}.")
+    assert run(program, lambda case, _: souffle.outcome_of(case, 1, "", said)).status == status
+
+
 def test_a_syntax_error_without_a_reserved_name_is_a_refusal():
     program = read('.decl p(counter: number, b: symbol)\np(count : { p2(_) }, "max").\n.decl p2(a: number)')
     assert run(program).status == "ok"

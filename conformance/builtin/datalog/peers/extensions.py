@@ -12,6 +12,7 @@ from twinrun.languages.datalog.patterns import PYTHON
 from twinrun.languages.datalog.syntax import (
     Aggregate,
     Cast,
+    Comparison,
     Component,
     Compound,
     Constant,
@@ -20,6 +21,7 @@ from twinrun.languages.datalog.syntax import (
     Program,
     Range,
     Truth,
+    Wildcard,
     with_tables_as_facts,
 )
 from twinrun.languages.datalog.values import Record, Value
@@ -46,6 +48,7 @@ _REFUSALS = (
     ),
     (r"Ungrounded", "unbound variables beside false", "false"),
     (r"Ungrounded (record|ADT)|Underscore in", "records and _ that are matched in any place", "records"),
+    (r"Underscore in binary relation", "records and _ that are matched in any place", "compared _"),
     (r"[Ii]nline|Ungrounded", "inline on any relation", "inline"),
     (r"Mutually dependent aggregate|Witness problem", "aggregates that depend on each other", "aggregates"),
     (r"execution plan|execution order|Ignored execution", "plans that do not fit", "hints"),
@@ -130,6 +133,9 @@ def _marks(program: Program) -> set[str]:
         "overloads": not kinds <= {"number", "symbol"} or Cast in classes,
         "false": Truth in classes,
         "records": Compound in classes,
+        "compared _": any(
+            [Wildcard in (type(n.left), type(n.right)) for n in nodes if type(n) is Comparison]
+        ),
         "inline": any([declared.inline for declared in flat.declarations]),
         "aggregates": Aggregate in classes,
         "hints": any([rule.plan for rule in flat.rules]),
