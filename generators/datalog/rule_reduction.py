@@ -94,7 +94,7 @@ def _simpler_node(node: object, names: list[str]) -> Iterator[object]:
         case Operation(op, args):
             yield from args
             yield from _leaves(names)
-            if len(args) > 2:
+            if len(args) > 2 and op != "substr":  # The others take any number.
                 yield from [Operation(op, fewer) for fewer in deletions(args, least=2)]
             yield Operation("+", (args[0], args[-1]))
             yield Operation("+", (args[0], Constant(0)))

@@ -90,6 +90,13 @@ def test_reduction_steps_stay_valid_and_read_back():
         assert all(is_valid(variant) and read(LANGUAGE.show(variant)) == variant for variant in variants)
 
 
+def test_reduction_leaves_a_functor_the_arguments_that_it_needs():
+    program = read('.decl p(a: symbol, b: float)\np(substr(cat(x, "b", "c"), 0, 1), y + 1) :- p(x, y).')
+    shown = [LANGUAGE.show(variant) for variant in LANGUAGE.steps(program)]
+    assert any('substr(cat(x, "b"), 0, 1)' in text for text in shown)
+    assert all(is_valid(read(text)) for text in shown)
+
+
 def verdicts(law, engine):
     for seed, case in enumerate(
         productive()[: 240 if law.name in ("nothing-subsumed", "bare-literals") else 80]
