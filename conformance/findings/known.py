@@ -89,6 +89,7 @@ def append_known(path: Path, findings: Iterable[tuple[str, str, Finding]], reaso
         if finding.message and finding.expected.get("status") != "rejected":
             keys["message"] = finding.message
         lines = [f"{key} = {_quoted(value)}" for key, value in keys.items()]
+        lines += [f"culprit = [{', '.join(map(_quoted, finding.culprit))}]"] if finding.culprit else []
         lines.append(f"program = {_block(finding.source)}")
         if variants := [f"{_block(variant.source)}," for variant in finding.variants]:
             lines += ["variants = [", *variants, "]"]

@@ -14,6 +14,7 @@ class KnownFinding(msgspec.Struct, frozen=True, kw_only=True):
     program: str
     message: str | None = None
     """What the engine said as it failed. An entry from before this key was added has none."""
+    culprit: tuple[str, ...] = ()
     variants: tuple[str, ...] = ()
     place: str = ""
     """The file and line. It is no key of the file."""

@@ -124,3 +124,18 @@ def test_a_message_takes_the_line_under_a_heading_but_an_older_entry_need_not(tm
         f'symptom = "{finding["symptom"]}"\nreason = "old"\nmessage = "{message}"\nprogram = "0"\n'
     )
     assert twinrun(tmp_path, *words).status == status
+
+
+def test_an_entry_does_not_come_to_cover_a_second_bug_that_breaks_its_program_too(tmp_path):
+    engine = (
+        f"import sys, twinrun\nsys.path.append({str(MINIATURES.parent)!r})\n"
+        "from harness_miniatures import floors, right\n"
+        "@twinrun.engine(switches=['shift'])\n"
+        "def run(request):\n"
+        "    return right(request) if 'shift' in request.without and MENDABLE else floors(request)\n"
+    )
+    (tmp_path / "mine.py").write_text(engine.replace("MENDABLE", "True"))
+    assert check(tmp_path, "--seed=1", "--examples=100", "--accept=why").status == 0
+    assert check(tmp_path, "--seed=1", "--examples=250").status == 0
+    (tmp_path / "mine.py").write_text(engine.replace("MENDABLE", "False"))
+    assert check(tmp_path, "--seed=1", "--examples=250").status == 1

@@ -6,7 +6,7 @@ from itertools import islice
 from msgspec.structs import replace
 
 from twinrun.findings.causes import add_variants, shapes
-from twinrun.findings.describe import saved_findings
+from twinrun.findings.describe import describe, saved_findings
 from twinrun.languages.outcome import Stop
 from twinrun.languages.source import Inputs, Source
 from twinrun.model.known import KnownFinding
@@ -54,12 +54,19 @@ def _learn(batch: Batch, tier: Tally, entry: KnownFinding) -> None:
     except Stop as stop:
         batch.result.rejections.append(f"{entry.place}: {stop}")
         return
+
+    def described(oracle: Oracle, fault: Fault) -> Finding:
+        # Blamed anew, a program that a second bug now breaks too would come to cover that one.
+        if entry.culprit and not oracle.without and set(entry.culprit) <= set(oracle.engine.switches):
+            return describe(batch.target, oracle, fault, entry.culprit, origin)
+        return batch.triage.described(oracle, fault, origin)
+
     for oracle, fault in _failures(batch, tier, cases[0], _TRIES):
         if _is_as_recorded(entry, fault):
-            finding = batch.triage.described(oracle, fault, origin)
+            finding = described(oracle, fault)
             finding.known, finding.reason = True, entry.reason
             variants = [found for case in cases[1:] for found in islice(_failures(batch, tier, case, 1), 1)]
-            add_variants(finding, [batch.triage.described(*found, origin) for found in variants])
+            add_variants(finding, [described(*found) for found in variants])
             batch.triage.causes.append(finding)
             batch.triage.count(tier.oracle, finding, times=0)
             return
