@@ -48,7 +48,9 @@ def main() -> None:
     while pairs < given.pairs:
         language = given.languages[pairs % len(given.languages)]
         # The thresholds in findings/causes.py were set on the other half of the catalogue.
-        first, second = draw.sample(list(find_language(language).mutants)[1::2], 2)
+        # A bug in a parser is left out, since it may keep the known file from being read.
+        bugs = [bug for bug in list(find_language(language).mutants)[1::2] if ".optimized." in bug.module]
+        first, second = draw.sample(bugs, 2)
         alone = [check(language, [bug], given.seed) for bug in (first, second)]
         if not all(alone):  # A bug that this seed misses says nothing about grouping.
             continue
