@@ -7,7 +7,7 @@ import os
 import sys
 import zlib
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from twinrun.languages.suggest import suggestion
 from twinrun.model.errors import UsageError
@@ -44,6 +44,13 @@ def _load_module(name: str) -> ModuleType:
         raise
 
 
+class _FreshLoader(importlib.machinery.SourceFileLoader):
+    """Cached bytecode misses an edit that keeps the file's size and comes within the same second."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
+
+
 def _load_file(path: Path) -> ModuleType:
     if not path.is_file():
         siblings = [str(sibling) for sibling in path.parent.glob("*.py")]
@@ -55,7 +62,7 @@ def _load_file(path: Path) -> ModuleType:
         name = f"_twinrun_user_{zlib.crc32(bytes(path)):x}"
     if name in sys.modules:
         return sys.modules[name]
-    loader = importlib.machinery.SourceFileLoader(name, str(path))
+    loader = _FreshLoader(name, str(path))
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
     if str(path.parent) not in sys.path:
